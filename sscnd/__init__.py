@@ -1,0 +1,1 @@
+"""Sustainable supply chain network design."""
