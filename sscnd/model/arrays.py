@@ -1,0 +1,39 @@
+"""Array types and small array helpers."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.floating[Any]]
+Ints = NDArray[np.integer[Any]]
+Flags = NDArray[np.bool_]
+
+
+def sum_by(group: Ints, values: Floats | Flags, size: int) -> Floats:
+    return np.bincount(group, weights=values, minlength=size).astype(float, copy=False)
+
+
+def min_by(group: Ints, values: Floats, size: int) -> Floats:
+    """The least value of each group; infinite for an empty one."""
+    least = np.full(size, np.inf)
+    np.minimum.at(least, group, values)
+    return least
+
+
+def max_by(group: Ints, values: Floats, size: int) -> Floats:
+    """The greatest value of each group; zero for an empty one."""
+    return np.maximum(-min_by(group, -values, size), 0.0)
+
+
+def least_of_each(group: Ints, values: Floats, count: int) -> Ints:
+    """Positions of the `count` least values in each group."""
+    order = np.lexsort((values, group))
+    ranked = group[order]
+    return order[np.arange(len(order)) - np.searchsorted(ranked, ranked) < count]
+
+
+def spans(starts: Ints, stops: Ints) -> Ints:
+    """The ranges from each start to its stop, joined."""
+    lengths = stops - starts
+    return np.repeat(starts - np.cumsum(lengths) + lengths, lengths) + np.arange(lengths.sum())

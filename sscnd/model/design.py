@@ -1,0 +1,131 @@
+"""A finished, audited network design, and its JSON form."""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Self
+
+import pandas as pd
+
+from sscnd.errors import InputError
+from sscnd.model.scenario import Scenario
+
+RESULT_FORMAT = 1
+PROVEN_GAP = 1e-4
+
+# Text columns, then the others. Blank text is "" in a table and null in JSON; a blank number is NaN and null.
+TABLES: dict[str, tuple[tuple[str, ...], dict[str, type]]] = {
+    # One row for every mode. Costs are those charged in this design; `capacity` is blank where unlimited.
+    "sites": (
+        ("tier", "name", "energy", "option", "status", "decision"),
+        {"running": bool}
+        | dict.fromkeys(("throughput", "capacity", "min_throughput", "fixed_cost", "opening_cost"), float)
+        | dict.fromkeys(("closing_cost", "operating_cost", "energy_cost", "carbon", "jobs", "accidents"), float)
+        | {"violations": float},
+    ),
+    # Figures are totals for the row. They are also part of the plant's row in `sites`.
+    "production": (
+        ("plant", "energy", "option", "product"),
+        dict.fromkeys(("quantity", "operating_cost", "energy_cost", "carbon"), float)
+        | dict.fromkeys(("waste_gas", "waste_water", "solid_waste"), float),
+    ),
+    "flows": (
+        ("leg", "from", "to", "product", "mode"),
+        dict.fromkeys(("quantity", "distance", "freight_cost", "freight_carbon"), float)
+        | dict.fromkeys(("purchase_cost", "material_carbon"), float),
+    ),
+    "shortages": (("customer", "product"), dict.fromkeys(("quantity", "demand", "cost"), float)),
+}
+
+
+def design_table(name: str, rows: Any) -> pd.DataFrame:
+    """One of a design's tables, with its columns in order and typed, from records or columns."""
+    text, others = TABLES[name]
+    table = pd.DataFrame(rows, columns=[*text, *others])
+    return table.assign(**{column: table[column].fillna("").astype(str) for column in text}).astype(others)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Design:
+    """A network that has passed the audit, with its figures and all that made it.
+
+    `objective` is the score, and `bound` a proven lower bound on the score of any design, or None.
+    `scales` and `shares` (each indicator's part of the score) hold the indicators that the case has data for.
+    `breakdown["cost"]` has purchases, production, handling, energy, freight, fixed, opening, closing,
+    carbon_price and shortage; `breakdown["carbon"]` has materials, fuel, electricity and freight.
+    """
+
+    objective: float
+    bound: float | None
+    indicators: Mapping[str, float]
+    scales: Mapping[str, float]
+    shares: Mapping[str, float]
+    breakdown: Mapping[str, Mapping[str, float]]
+    sites: pd.DataFrame = field(repr=False)
+    production: pd.DataFrame = field(repr=False)
+    flows: pd.DataFrame = field(repr=False)
+    shortages: pd.DataFrame = field(repr=False)
+    scenario: Scenario = field(repr=False)
+    case_name: str
+    case_fingerprint: str
+    currency: str
+    version: str
+    method: str = "evolve"
+    seed: int = 0
+    generations: int = 0
+    seconds: float = 0.0
+    trace: tuple[tuple[float, float], ...] = field(default=(), repr=False)
+    notes: tuple[str, ...] = ()
+
+    @property
+    def gap(self) -> float | None:
+        """The most by which any design can score better, as a fraction of this score."""
+        if self.bound is None:
+            return None
+        return max(self.objective - self.bound, 0.0) / self.objective if self.objective > 0 else 0.0
+
+    @property
+    def status(self) -> str:
+        return "optimal" if self.gap is not None and self.gap <= PROVEN_GAP else "feasible"
+
+    @property
+    def unmet_demand(self) -> float:
+        return float(self.shortages["quantity"].sum())
+
+    @cached_property
+    def signature(self) -> str:
+        """Equal for designs that run the same modes and have the same figures."""
+        running = self.sites.loc[self.sites["running"], ["tier", "name", "energy", "option"]].to_numpy().tolist()
+        figures = [f"{value:.7g}" for value in self.indicators.values()]
+        return hashlib.sha256(repr((running, figures)).encode()).hexdigest()[:16]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result format: plain data, ready for `json.dump`."""
+        head = {"format": RESULT_FORMAT, "status": self.status, "gap": self.gap}
+        plain = {name: getattr(self, name) for name in self.__dataclass_fields__}
+        tables = {name: _records(plain[name]) for name in TABLES}
+        lists = {"trace": [list(step) for step in self.trace], "notes": list(self.notes)}
+        return head | plain | tables | lists | {"scenario": self.scenario.to_dict()}
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> Self:
+        if data.get("format") != RESULT_FORMAT:
+            raise InputError(
+                f"This result has format {data.get('format')!r}, and this version reads format {RESULT_FORMAT}. "
+                "Open it with the version of sscnd that wrote it, or a later one."
+            )
+        try:
+            stored = {name: data[name] for name in cls.__dataclass_fields__}
+        except KeyError as missing:
+            raise InputError(f"This result lacks {missing}. Export it from sscnd again.") from None
+        stored |= {name: design_table(name, stored[name]) for name in TABLES}
+        stored["scenario"] = Scenario.from_dict(stored["scenario"])
+        stored["trace"] = tuple((seconds, score) for seconds, score in stored["trace"])
+        stored["notes"] = tuple(stored["notes"])
+        return cls(**stored)
+
+
+def _records(table: pd.DataFrame) -> list[dict[str, Any]]:
+    columns = {name: [None if v == "" or v != v else v for v in table[name].tolist()] for name in table.columns}
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]

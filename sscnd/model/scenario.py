@@ -1,0 +1,222 @@
+"""What the planner asks of a case: weights, scales, rules and changes."""
+
+import tomllib
+from collections.abc import Collection, Mapping
+from dataclasses import asdict, dataclass, field, replace
+from pathlib import Path
+from typing import Any, Self
+
+import tomli_w
+
+from sscnd.errors import ScenarioError
+from sscnd.model.indicators import INDICATORS, PILLARS, WASTES
+from sscnd.model.scenario_checks import check_keys, check_number, checked_section, unknown_name
+
+SCALINGS = ("worst_chain", "range")
+
+Factor = float | Mapping[str, float]
+"""One factor for everything, or factors by name, where the name "all" stands for everything."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Weights:
+    """Relative weights: of the three pillars, and of the indicators inside each.
+
+    A waste left as None takes an equal part of what carbon leaves of 1.
+    """
+
+    economic: float = 0.5
+    environmental: float = 0.3
+    social: float = 0.2
+    carbon: float = 0.4
+    waste_gas: float | None = None
+    waste_water: float | None = None
+    solid_waste: float | None = None
+    jobs: float = 0.4
+    accidents: float = 0.3
+    violations: float = 0.3
+
+    def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            if value is not None or name not in WASTES:
+                object.__setattr__(self, name, check_number(f"[weights] {name}", value))
+        if not any(self.of(pillar) for pillar in PILLARS):
+            raise ScenarioError("[weights] economic, environmental and social are all 0. Raise at least one.")
+        if self.carbon > 1 and all(getattr(self, waste) is None for waste in WASTES):
+            raise ScenarioError(
+                f"[weights] carbon = {self.carbon:g} is carbon's share of the environmental pillar. "
+                "Give a number from 0 to 1, or state the three waste weights too."
+            )
+
+    def of(self, name: str) -> float:
+        """The weight of a pillar or an indicator, with the defaults filled in."""
+        value = 1.0 if name == "cost" else getattr(self, name)
+        return max(1 - self.carbon, 0.0) / len(WASTES) if value is None else value
+
+    def with_carbon(self, share: float) -> Self:
+        """Give carbon this share of its pillar; the wastes divide the rest in their present proportion."""
+        if check_number("The carbon weight", share) > 1:
+            raise ScenarioError(f"The carbon weight is {share:g}. Give a number from 0 to 1.")
+        total = sum(self.of(waste) for waste in WASTES)
+        stated = total > 0 and any(getattr(self, waste) is not None for waste in WASTES)
+        wastes: dict[str, Any] = {w: (1 - share) * self.of(w) / total if stated else None for w in WASTES}
+        return replace(self, carbon=share, **wastes)
+
+    def shares(self, measured: Collection[str] = INDICATORS) -> dict[str, float]:
+        """Each measured indicator's part of the score. The parts sum to 1, unless none has weight."""
+        parts = {}
+        for pillar, members in PILLARS.items():
+            inside = {name: self.of(name) for name in members if name in measured}
+            parts |= {name: self.of(pillar) * w / sum(inside.values()) if w else 0.0 for name, w in inside.items()}
+        total = sum(parts.values())
+        return {name: part / (total or 1.0) for name, part in parts.items()}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rules:
+    """Limits on the design. A site is named "NAME", or "plant:NAME" or "distributor:NAME" where a name recurs."""
+
+    open: tuple[str, ...] = ()
+    close: tuple[str, ...] = ()
+    min_plants: int | None = None
+    max_plants: int | None = None
+    min_distributors: int | None = None
+    max_distributors: int | None = None
+    max_distance: float | None = None
+    single_sourcing: bool = False
+    max_cost: float | None = None
+    max_carbon: float | None = None
+    max_waste_gas: float | None = None
+    max_waste_water: float | None = None
+    max_solid_waste: float | None = None
+    max_accidents: float | None = None
+    max_violations: float | None = None
+    min_jobs: float | None = None
+    carbon_price: float | None = None
+    shortage_cost: float | None = None
+    whole_units: bool = False
+
+    def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            place = f"[rules] {name}"
+            if name in ("open", "close"):
+                if not isinstance(value, list | tuple) or not all(isinstance(site, str) for site in value):
+                    raise ScenarioError(f'{place} is {value!r}. Give a list of names in quotes, such as ["Wuhan"].')
+                value = tuple(dict.fromkeys(value))
+            elif name in ("single_sourcing", "whole_units"):
+                if not isinstance(value, bool):
+                    raise ScenarioError(f"{place} is {value!r}. Give true or false, without quotes.")
+            elif value is not None:
+                value = check_number(place, value, whole=name.endswith(("_plants", "_distributors")))
+            object.__setattr__(self, name, value)
+
+    def caps(self) -> dict[str, float]:
+        """The stated upper limits, by indicator."""
+        return {name: cap for name in INDICATORS if (cap := getattr(self, f"max_{name}", None)) is not None}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Changes:
+    """Factors on the case's figures. Factors that apply to the same figure multiply.
+
+    Names may be: for `demand`, products and customers; for `freight_cost`, products, materials, transport modes
+    and either end of a lane; for `energy_price`, energy sources and sites.
+    """
+
+    demand: Factor = 1.0
+    freight_cost: Factor = 1.0
+    energy_price: Factor = 1.0
+
+    def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            if isinstance(value, Mapping):
+                value = {key: check_number(f"[changes] {name}.{key}", v) for key, v in value.items()} or 1.0
+            else:
+                value = check_number(f"[changes] {name}", value)
+            object.__setattr__(self, name, value)
+
+
+SECTIONS: dict[str, Any] = {"weights": Weights, "rules": Rules, "changes": Changes}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scenario:
+    """Weights, scales, rules and changes. Every part is optional."""
+
+    scaling: str = "worst_chain"
+    weights: Weights = Weights()
+    scales: Mapping[str, float] = field(default_factory=dict)
+    rules: Rules = Rules()
+    changes: Changes = Changes()
+
+    def __post_init__(self) -> None:
+        if self.scaling not in SCALINGS:
+            raise ScenarioError(f"scaling: {unknown_name(str(self.scaling), SCALINGS)}")
+        for name, section in SECTIONS.items():
+            object.__setattr__(self, name, checked_section(name, getattr(self, name), section))
+        check_keys("[scales]", self.scales, INDICATORS)
+        scales = {name: check_number(f"[scales] {name}", v, positive=True) for name, v in self.scales.items()}
+        object.__setattr__(self, "scales", scales)
+
+    def cost_only(self) -> Self:
+        """The same scenario with all weight on cost."""
+        return replace(self, weights=replace(self.weights, economic=1.0, environmental=0.0, social=0.0))
+
+    def with_value(self, key: str, value: Any) -> Self:
+        """A copy with one value set, or unset by None: "rules.max_carbon", "changes.demand.gear", "scaling"."""
+        if key == "weights.carbon" and value is not None:
+            return replace(self, weights=self.weights.with_carbon(value))
+        data = node = self.to_dict()
+        *parents, last = key.split(".", 2)
+        for part in parents:
+            inner = node.get(part, {})
+            node[part] = inner if isinstance(inner, dict) else {"all": inner}
+            node = node[part]
+        node.pop(last, None)
+        if value is not None:
+            node[last] = value
+        return self.from_dict(data)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain data in the shape of a scenario file: all weights, and only the rules and changes in use."""
+        data: dict[str, Any] = {
+            "scaling": self.scaling,
+            "weights": {name: value for name, value in asdict(self.weights).items() if value is not None},
+            "scales": dict(self.scales),
+        }
+        for name in ("rules", "changes"):
+            unused = asdict(SECTIONS[name]())
+            stated = asdict(getattr(self, name))
+            data[name] = {k: list(v) if isinstance(v, tuple) else v for k, v in stated.items() if v != unused[k]}
+        return {name: part for name, part in data.items() if part}
+
+    def to_toml(self) -> str:
+        return tomli_w.dumps(self.to_dict())
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> Self:
+        check_keys("The scenario", data, ("scaling", "scales", *SECTIONS))
+        return cls(**data)
+
+    @classmethod
+    def from_toml(cls, text: str | bytes) -> Self:
+        try:
+            if isinstance(text, bytes):
+                text = text.decode("utf-16" if text[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8")
+            return cls.from_dict(tomllib.loads(text.removeprefix("\ufeff")))
+        except UnicodeDecodeError:
+            raise ScenarioError("The scenario is not UTF-8 text. Save it again as UTF-8.") from None
+        except tomllib.TOMLDecodeError as error:
+            raise ScenarioError(
+                f"The scenario is not valid TOML: {error}. Write each line as name = value, with text in quotes."
+            ) from None
+
+
+def read_scenario(path: str | Path) -> Scenario:
+    """Read a scenario from a TOML file."""
+    try:
+        return Scenario.from_toml(Path(path).read_bytes())
+    except OSError as error:
+        raise ScenarioError(f"{path}: {error.strerror}. Check the path of the scenario file.") from None
+    except ScenarioError as error:
+        raise ScenarioError(f"{path}: {error}") from None
