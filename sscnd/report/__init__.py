@@ -1,0 +1,30 @@
+"""All that shows or exports a design. Figures, maps and HTML reports are imported from their own modules,
+so that the command line does not wait for Plotly and Folium."""
+
+from sscnd.report.escaping import file_name, for_csv, for_html, for_markdown, for_plotly
+from sscnd.report.labels import heading, in_unit, label, readable, unit
+from sscnd.report.numbers import amount, change, compact, percent, relative_change, verdict
+from sscnd.report.workbook import Sheet, Table, Workbook, open_workbook
+
+__all__ = [
+    "Sheet",
+    "Table",
+    "Workbook",
+    "amount",
+    "change",
+    "compact",
+    "file_name",
+    "for_csv",
+    "for_html",
+    "for_markdown",
+    "for_plotly",
+    "heading",
+    "in_unit",
+    "label",
+    "open_workbook",
+    "percent",
+    "readable",
+    "relative_change",
+    "unit",
+    "verdict",
+]

@@ -1,0 +1,95 @@
+"""Planners' words and units for the indicators and for the columns of results."""
+
+from typing import TypeVar
+
+import pandas as pd
+
+CARBON_UNIT = "t CO₂"
+KG_PER_TONNE = 1000
+
+# Names that do not read well with their underscores simply dropped.
+_LABELS = {
+    "energy": "Energy source",
+    "option": "Size option",
+    "mode": "Transport",
+    "status": "Today",
+    "min_throughput": "Minimum throughput",
+    "material_carbon": "Carbon in materials",
+    "objective": "Score",
+    "bound": "Best possible score",
+    "gap": "Gap to best possible",
+    "supplier-plant": "Supplier → plant",
+    "plant-distributor": "Plant → distributor",
+    "distributor-customer": "Distributor → customer",
+    "plant-customer": "Plant → customer",
+}
+_UNITS = (
+    dict.fromkeys(("quantity", "throughput", "capacity", "min_throughput", "demand", "unmet_demand"), "units")
+    | {"waste_gas": "kg", "waste_water": "t", "solid_waste": "kg"}
+    | {"distance": "km", "seconds": "s"}
+    | dict.fromkeys(("utilisation", "share", "change", "gap"), "%")
+)
+MEANINGS = {
+    "cost": "Purchases, production, handling, energy, freight, and the fixed, opening and closing costs of sites.",
+    "carbon": "From bought materials, from energy used at plants and distributors, and from freight.",
+    "waste_gas": "Released by production at the running plants.",
+    "waste_water": "Released by production at the running plants.",
+    "solid_waste": "Left by production at the running plants.",
+    "jobs": "People employed at the running plants and distributors. More is better.",
+    "accidents": "Accidents at work at the running plants and distributors.",
+    "violations": "Orders to rectify, for exceeding a limit, at the running plants and distributors.",
+}
+
+Figures = TypeVar("Figures", float, pd.Series)
+
+
+def label(key: str) -> str:
+    """The words for an indicator, pillar, tier, leg or column: "waste_gas" gives "Waste gas"."""
+    return _LABELS.get(key) or key[:1].upper() + key[1:].replace("_", " ")
+
+
+def unit(key: str, currency: str = "") -> str:
+    """The unit a figure is shown in. Keys that end in "cost" are money, and those that end in "carbon" tonnes."""
+    if _is(key, "cost"):
+        return currency
+    if _is(key, "carbon"):
+        return CARBON_UNIT
+    return "%" if _is(key, "share") or _is(key, "change") else _UNITS.get(key, "")
+
+
+def heading(key: str, currency: str = "") -> str:
+    """A column heading or an axis title: "Freight carbon (t CO₂)"."""
+    shown_in = unit(key, currency)
+    return f"{label(key)} ({shown_in})" if shown_in else label(key)
+
+
+def in_unit(key: str, value: Figures) -> Figures:
+    """A stored figure in the unit it is shown in: kilograms of carbon become tonnes, and fractions per cent."""
+    if _is(key, "carbon"):
+        return value / KG_PER_TONNE
+    return value * 100 if unit(key) == "%" else value
+
+
+def readable(table: pd.DataFrame, currency: str = "") -> pd.DataFrame:
+    """A table of results with planners' headings, values and units.
+
+    A heading that is not a lower-case name is taken as finished, and its column is left alone.
+    """
+    columns = {}
+    for key, values in table.items():
+        name = str(key)
+        if not (name.isidentifier() and name.islower()):
+            columns[name] = values
+        elif pd.api.types.is_bool_dtype(values):
+            columns[label(name)] = values.map({True: "Yes", False: "No"})
+        elif pd.api.types.is_numeric_dtype(values):
+            columns[heading(name, currency)] = in_unit(name, values)
+        elif name in ("tier", "leg", "status", "decision", "indicator", "pillar"):
+            columns[label(name)] = values.map(label, na_action="ignore")
+        else:
+            columns[label(name)] = values
+    return pd.DataFrame(columns).reset_index(drop=True)
+
+
+def _is(key: str, kind: str) -> bool:
+    return key.rpartition("_")[2] == kind

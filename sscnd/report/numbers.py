@@ -1,0 +1,77 @@
+"""Numbers as people read them: rounded, with their unit, and changes in per cent."""
+
+import math
+
+import pandas as pd
+
+from sscnd.report.labels import in_unit, unit
+
+MISSING = "–"
+_SAME = 1e-7  # relative differences below this are the solver's rounding
+
+
+def compact(value: float | None, digits: int = 3) -> str:
+    """A number to read at a glance: "1.23 M", "45.6 k", "5,310", "0.25"."""
+    if value is None or not math.isfinite(value):
+        return MISSING
+    rounded = float(f"{value:.{digits}g}")
+    for least, size, suffix in ((1e12, 1e12, " tn"), (1e9, 1e9, " bn"), (1e6, 1e6, " M"), (1e4, 1e3, " k")):
+        if abs(rounded) >= least:
+            return f"{rounded / size:,.{digits + 9}g}{suffix}"
+    return f"{value:,.0f}" if abs(rounded) >= 10 ** (digits - 1) else f"{rounded + 0.0:,.{digits}g}"
+
+
+def amount(key: str, value: float | None, currency: str = "", digits: int = 3) -> str:
+    """A stored figure with its unit: ("carbon", 7.2e7) gives "72,000 t CO₂", and a cost "378 M CNY"."""
+    if value is None or not math.isfinite(value):
+        return MISSING
+    shown, shown_in = in_unit(key, float(value)), unit(key, currency)
+    if shown_in == "%":
+        return percent(value)
+    # "72 k t" and "12 k kg" read badly, so thousands are written out before any unit but money.
+    number = f"{shown:,.0f}" if shown_in != currency and 1e3 <= abs(shown) < 1e6 else compact(shown, digits)
+    return f"{number} {shown_in}".strip()
+
+
+def percent(fraction: float | None, signed: bool = False) -> str:
+    """A fraction in per cent: "18%", "4.1%", "0.03%". What is not nothing, or not all, never reads as if it were."""
+    if fraction is None or not math.isfinite(fraction):
+        return MISSING
+    size = abs(fraction) * 100
+    sign = "-" if fraction < 0 else "+" if signed and fraction > 0 else ""
+    if 0 < size < 0.005:
+        return f"{sign}<0.01%"
+    places = 2 if size < 1 else 1 if size < 10 or 99.5 <= size < 100 else 0
+    return f"{sign}{round(size, places):,.10g}%"
+
+
+def relative_change(before: float, after: float) -> float:
+    """The change as a fraction of `before`; NaN for a change from zero."""
+    if math.isclose(before, after, rel_tol=_SAME, abs_tol=1e-9):
+        return 0.0
+    return (after - before) / abs(before) if before else math.nan
+
+
+def change(before: float, after: float) -> str:
+    """A change in words: "+4.1%", "-18%", "no change" or "up from zero"."""
+    fraction = relative_change(before, after)
+    if math.isnan(fraction):
+        return "up from zero" if after > 0 else "down from zero"
+    return percent(fraction, signed=True) if fraction else "no change"
+
+
+def verdict(indicator: str, before: float, after: float) -> str:
+    """Whether a change is "better", "worse" or the "same". Only jobs are better when they rise."""
+    if relative_change(before, after) == 0:
+        return "same"
+    return "better" if (after > before) == (indicator == "jobs") else "worse"
+
+
+def decimals(values: pd.Series) -> int:
+    """How many decimal places a column of numbers needs: none when they are whole, or typically large."""
+    sizes = values.astype(float).abs()
+    sizes = sizes[(sizes > 0) & (sizes < math.inf)]
+    if sizes.empty or (sizes - sizes.round()).abs().max() < 1e-9:
+        return 0
+    typical = sizes.quantile(0.25)
+    return 0 if typical >= 100 else 1 if typical >= 10 else 2 if typical >= 1 else min(3 - int(math.log10(typical)), 8)

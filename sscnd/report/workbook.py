@@ -1,0 +1,173 @@
+"""Excel sheets from tables, with number formats, a frozen header, a filter and fitted widths."""
+
+import io
+import math
+import re
+import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, Any
+
+import pandas as pd
+import xlsxwriter
+
+from sscnd.errors import InputError
+from sscnd.report.numbers import decimals
+from sscnd.report.palette import TIER_COLOURS
+
+Target = str | Path | IO[bytes]
+
+STYLES: dict[str, dict[str, Any]] = {
+    "title": {"bold": True, "font_size": 14},
+    "note": {"font_color": "#555555", "text_wrap": True, "valign": "top"},
+    "header": {"bold": True, "font_color": "#FFFFFF", "bg_color": TIER_COLOURS["distributor"], "text_wrap": True}
+    | {"valign": "vcenter"},
+}
+_WIDEST = 70
+_LINE_HEIGHT = 15
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """A table ready to show: its headings and units are the reader's (see `readable`)."""
+
+    title: str
+    frame: pd.DataFrame
+    note: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """Where a table was written, so that a native chart can refer to its cells."""
+
+    worksheet: Any
+    frame: pd.DataFrame
+    header_row: int
+
+    def cells(self, column: str, first: int = 0, last: int | None = None) -> list[Any]:
+        """A column's cells, from position `first` to `last` inclusive, as an XlsxWriter series takes them."""
+        at, top = list(self.frame.columns).index(column), self.header_row + 1
+        return [self.worksheet.name, top + first, at, top + (len(self.frame) - 1 if last is None else last), at]
+
+    def add_chart(self, chart: Any, position: int = 0) -> None:
+        """Place a chart to the right of the table; further positions go below the first."""
+        chart.set_size({"width": 640, "height": 380})
+        self.worksheet.insert_chart(self.header_row + 1 + 20 * position, len(self.frame.columns) + 1, chart)
+
+
+class Workbook:
+    """A workbook being written. `book` is the XlsxWriter workbook, for native charts."""
+
+    def __init__(self, book: Any) -> None:
+        self.book = book
+        self._formats: dict[str, Any] = {}
+
+    def style(self, **properties: Any) -> Any:
+        key = repr(sorted(properties.items()))
+        if key not in self._formats:
+            self._formats[key] = self.book.add_format(properties)
+        return self._formats[key]
+
+    def add_worksheet(self, title: str) -> Any:
+        """An empty sheet, named as nearly after the title as Excel allows, and set to print one page wide."""
+        stem = re.sub(r"[\[\]:*?/\\\x00-\x1f]", " ", title).strip(" '") or "Table"
+        taken = {sheet.name.lower() for sheet in self.book.worksheets()} | {"history"}
+        names = (stem[:31].rstrip(" '") if n == 1 else f"{stem[:26]} ({n})" for n in range(1, len(taken) + 2))
+        worksheet = self.book.add_worksheet(next(name for name in names if name.lower() not in taken))
+        worksheet.set_landscape()
+        worksheet.set_paper(9)  # A4
+        worksheet.fit_to_pages(1, 0)
+        worksheet.set_footer("&L&A&R&P / &N")
+        return worksheet
+
+    def add_table(self, table: Table) -> Sheet:
+        """A sheet of its own for a table. The header is the first row, or the second below a note."""
+        worksheet, frame = self.add_worksheet(table.title), table.frame
+        widths = [_column_width(str(name), values) for name, values in frame.items()]
+        for at, width in enumerate(widths):
+            worksheet.set_column(at, at, width)
+        top = 1 if table.note else 0
+        if table.note:
+            self.write_paragraph(worksheet, 0, table.note, widths, **STYLES["note"])
+        sheet = self.write_frame(worksheet, top, frame)
+        worksheet.set_row(top, 2 * _LINE_HEIGHT + 2)
+        worksheet.freeze_panes(top + 1, 0)
+        worksheet.repeat_rows(top)
+        if widths:
+            worksheet.autofilter(top, 0, top + len(frame), len(widths) - 1)
+        return sheet
+
+    def write_frame(self, worksheet: Any, top: int, frame: pd.DataFrame) -> Sheet:
+        """Write a header and its rows, starting at row `top` of the first column."""
+        for at, (name, values) in enumerate(frame.items()):
+            numeric = _is_numeric(values)
+            header = self.style(**STYLES["header"], align="right" if numeric else "left", indent=2 * numeric)
+            worksheet.write_string(top, at, str(name), header)
+            column_style = self._number_style(values) if numeric else None
+            text_style = self.style(num_format="@", valign="top", text_wrap=_longest(values) > _WIDEST)
+            for row, value in enumerate(values.tolist(), top + 1):
+                if isinstance(value, int | float) and not isinstance(value, bool):
+                    if math.isfinite(value):
+                        worksheet.write_number(row, at, value, column_style or self._number_style(pd.Series([value])))
+                elif value is not None and value is not pd.NA and value != "":
+                    _write_text(worksheet, row, at, str(value), text_style)
+        return Sheet(worksheet, frame, top)
+
+    def write_paragraph(self, worksheet: Any, row: int, text: str, widths: list[float], **style: Any) -> None:
+        """Wrapped text across columns of these widths. Excel does not fit the height of merged cells, so we do."""
+        cell_style = self.style(**{"text_wrap": True, "valign": "top"} | style)
+        if len(widths) > 1:
+            worksheet.merge_range(row, 0, row, len(widths) - 1, "", cell_style)
+        _write_text(worksheet, row, 0, text, cell_style)
+        size = style.get("font_size", 11) / 11
+        lines = math.ceil(_text_width(text) * size * 1.05 / (sum(widths) or 9))
+        worksheet.set_row(row, max(lines, 1) * _LINE_HEIGHT * size + 3)
+
+    def _number_style(self, values: pd.Series) -> Any:
+        return self.style(num_format=f"#,##0.{'0' * decimals(values)}".rstrip("."), valign="top")
+
+
+@contextmanager
+def open_workbook(target: Target) -> Iterator[Workbook]:
+    """Build a workbook in memory, and write it to a path or a binary buffer only once it is whole."""
+    buffer = io.BytesIO()
+    book = xlsxwriter.Workbook(buffer, {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False})
+    yield Workbook(book)
+    book.close()
+    if not isinstance(target, str | Path):
+        target.write(buffer.getvalue())
+        return
+    try:
+        Path(target).write_bytes(buffer.getvalue())
+    except OSError as error:
+        raise InputError(f"{target}: {error.strerror}. Check the folder, and close the file if it is open.") from None
+
+
+def _write_text(worksheet: Any, row: int, column: int, text: str, style: Any) -> None:
+    # XlsxWriter takes a string of this shape for ready-made XML; as rich text it is escaped like any other.
+    if text.startswith("<r>") and text.endswith("</r>"):
+        worksheet.write_rich_string(row, column, text[:1], text[1:2], text[2:], style)
+    else:
+        worksheet.write_string(row, column, text, style)
+
+
+def _is_numeric(values: pd.Series) -> bool:
+    return pd.api.types.is_numeric_dtype(values) and not pd.api.types.is_bool_dtype(values)
+
+
+def _text_width(text: str) -> int:
+    return len(text) + sum(unicodedata.east_asian_width(letter) in "WF" for letter in text)
+
+
+def _longest(values: pd.Series) -> int:
+    if _is_numeric(values):
+        return len(f"-{values.astype(float).abs().max():,.{decimals(values)}f}")
+    return max((_text_width(str(value)) for value in set(values.tolist())), default=0)
+
+
+def _column_width(name: str, values: pd.Series) -> float:
+    """Wide enough for the values, and for the heading on two lines beside its filter button."""
+    heading_width = max(_text_width(name) * 0.6, *map(_text_width, name.split(" "))) + 5
+    return min(max(heading_width, _longest(values) + 2), _WIDEST)
