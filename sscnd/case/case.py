@@ -1,0 +1,144 @@
+"""A validated case, and its stored form."""
+
+import hashlib
+import json
+import zlib
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sscnd.case import factors
+from sscnd.case.schema import TABLES, TIERS
+from sscnd.case.words import TRANSPORT_WORDS, squash
+from sscnd.errors import InputError
+
+FORMAT = 1
+_FRAMES = tuple(name for name in TABLES if name != "settings")
+
+
+@dataclass(frozen=True)
+class Settings:
+    currency: str = ""
+    circuity: float = 1.25
+    min_utilisation: float = 0.1
+    unlisted_lanes: str = "closed"
+    amortisation_years: float = 1.0
+
+
+def typed_frame(table: str, columns: Mapping[str, Any]) -> pd.DataFrame:
+    """The table with every column of the schema: blank text is "", and a blank number is NaN."""
+    length = max((len(values) for values in columns.values()), default=0)
+    typed = {}
+    for column in TABLES[table].columns:
+        if column.kind == "text":
+            typed[column.name] = pd.array(columns.get(column.name, [""] * length), dtype="str")
+        else:
+            typed[column.name] = np.array(columns.get(column.name, np.full(length, np.nan)), dtype=float)
+    return pd.DataFrame(typed)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Case:
+    """The tables of one planning problem. Make one with `read_case` or `make_case`, and do not change it.
+
+    Two cases are equal when their tables and settings are.
+    """
+
+    suppliers: pd.DataFrame
+    plants: pd.DataFrame
+    distributors: pd.DataFrame
+    customers: pd.DataFrame
+    production: pd.DataFrame
+    products: pd.DataFrame
+    recipes: pd.DataFrame
+    energy: pd.DataFrame
+    transport: pd.DataFrame
+    lanes: pd.DataFrame
+    settings: Settings = field(default_factory=Settings)
+    name: str = ""
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """A copy of every table, settings included, in the form that `make_case` takes."""
+        settings = {key: str(value).removesuffix(".0") for key, value in asdict(self.settings).items()}
+        listed = typed_frame("settings", {"key": list(settings), "value": list(settings.values())})
+        return {name: getattr(self, name).copy() for name in _FRAMES} | {"settings": listed}
+
+    def energy_sources(self) -> pd.DataFrame:
+        """Name, unit, carbon and price of the built-in sources and the case's own, which override them."""
+        sources = {name: (source.unit, source.carbon, 0.0) for name, source in factors.ENERGY.items()}
+        for name, unit, carbon, price in self.energy.itertuples(index=False):
+            usual_unit, usual_carbon, _ = sources.get(name, ("unit", 0.0, 0.0))
+            sources[name] = (unit or usual_unit, _stated(carbon, usual_carbon), _stated(price, 0.0))
+        return pd.DataFrame([(name, *rest) for name, rest in sources.items()], columns=TABLES["energy"].names)
+
+    def transport_modes(self) -> pd.DataFrame:
+        """Mode, cost and carbon per tonne-km: the default first, and last any built-in modes that lanes name."""
+        stated = {mode: (cost, carbon) for mode, cost, carbon in self.transport.itertuples(index=False)}
+        rows = []
+        for mode in dict.fromkeys([*(stated or ["road"]), *filter(None, self.lanes["mode"].unique())]):
+            cost, carbon = stated.get(mode, (np.nan, np.nan))
+            usual = factors.TRANSPORT.get(TRANSPORT_WORDS.get(squash(mode), ""), factors.Transport(None, 0.0, ()))
+            rows.append((mode, _stated(cost, usual.cost or 0.0), _stated(carbon, usual.carbon)))
+        return pd.DataFrame(rows, columns=TABLES["transport"].names)
+
+    def places(self) -> pd.DataFrame:
+        """Tier, name, latitude and longitude of every node; the coordinates are NaN where it has no place."""
+        columns = ["tier", "name", "latitude", "longitude"]
+        tiers = [getattr(self, f"{tier}s").drop_duplicates("name").assign(tier=tier)[columns] for tier in TIERS]
+        return pd.concat(tiers, ignore_index=True)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A hash of the tables and settings. The name, notes and warnings do not count."""
+        return hashlib.sha256(json.dumps(self._content(), sort_keys=True).encode()).hexdigest()
+
+    def to_bytes(self) -> bytes:
+        """The stored form: compressed JSON with a format number."""
+        about = {"format": FORMAT, "name": self.name, "notes": self.notes, "warnings": self.warnings}
+        return zlib.compress(json.dumps(about | self._content()).encode(), 3)
+
+    @classmethod
+    def from_bytes(cls, data: bytes) -> "Case":
+        try:
+            stored = json.loads(zlib.decompress(data))
+            if stored["format"] <= FORMAT:
+                return cls(
+                    **{name: typed_frame(name, stored["tables"].get(name, {})) for name in _FRAMES},
+                    settings=Settings(**stored["settings"]),
+                    name=stored["name"],
+                    notes=tuple(stored["notes"]),
+                    warnings=tuple(stored["warnings"]),
+                )
+        except (zlib.error, ValueError, KeyError, TypeError) as error:
+            raise InputError("This stored case is damaged. Read it again from its files.") from error
+        raise InputError("This case was stored by a newer version of sscnd. Upgrade sscnd to open it.")
+
+    def _content(self) -> dict[str, Any]:
+        """Blank columns are left out, so that a column added to the schema changes no fingerprint."""
+        tables: dict[str, dict[str, list[Any]]] = {}
+        for name in _FRAMES:
+            for column, values in getattr(self, name).items():
+                if not (values.isna() if values.dtype == float else values == "").all():
+                    tables.setdefault(name, {})[column] = [v if v == v else None for v in values.tolist()]
+        return {"tables": tables, "settings": asdict(self.settings)}
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Case) and self.fingerprint == other.fingerprint
+
+    def __hash__(self) -> int:
+        return hash(self.fingerprint)
+
+    def __repr__(self) -> str:
+        counts = ", ".join(f"{getattr(self, f'{tier}s')['name'].nunique()} {tier}s" for tier in TIERS)
+        return f"<Case {self.name!r}: {counts}>"
+
+
+def _stated(value: float, otherwise: float) -> float:
+    return otherwise if np.isnan(value) else value
