@@ -1,0 +1,150 @@
+"""Stored cases with their versions, each case's named scenarios, and the mappings made by hand."""
+
+import json
+import time
+from collections.abc import Collection, Mapping
+from functools import lru_cache
+from itertools import count
+from typing import Any
+
+from sscnd.case import Case
+from sscnd.errors import InputError
+from sscnd.model import Scenario
+from sscnd.workspace.database import Database
+from sscnd.workspace.encoding import to_json
+from sscnd.workspace.records import CaseInfo
+
+CASES_IN_MEMORY = 4
+CURRENT = "SELECT id, name, cases.version, fingerprint, created AS updated FROM cases JOIN versions"
+CURRENT += " ON case_id = id AND versions.version = cases.version"
+
+
+class Cases:
+    """An edit adds a version and changes none, so a design can always be shown with the case that made it."""
+
+    def __init__(self, db: Database) -> None:
+        self._db = db
+        self._load = lru_cache(CASES_IN_MEMORY)(self._read)
+
+    def add(self, case: Case, name: str = "") -> CaseInfo:
+        """Store a new case, under its own name unless one is given. A name in use gets a number."""
+        body = case.to_bytes()
+        with self._db.transaction():
+            name = _unused((name or case.name).strip() or "Case", {info.name for info in self.all()})
+            case_id = self._db.write("INSERT INTO cases (name, version) VALUES (?, 1)", name)
+            self._add_version(case_id, 1, case.fingerprint, body)
+            return self.info(case_id)
+
+    def update(self, case_id: int, case: Case, *, based_on: int | None = None) -> CaseInfo:
+        """Store an edit. `based_on` is the version that was edited: it must still be the latest."""
+        body = case.to_bytes()
+        with self._db.transaction():
+            latest = self.info(case_id)
+            if latest.fingerprint == case.fingerprint:
+                return latest
+            if based_on not in (None, latest.version):
+                raise InputError(
+                    f'"{latest.name}" was changed in another tab while you were editing it. '
+                    "Save your edit as a new case, or reload the page and make it again."
+                )
+            self._add_version(case_id, latest.version + 1, case.fingerprint, body)
+            self._db.write("UPDATE cases SET version = version + 1 WHERE id = ?", case_id)
+            return self.info(case_id)
+
+    def all(self) -> list[CaseInfo]:
+        """The cases, the one last added or edited first."""
+        return [CaseInfo(**row) for row in self._db.rows(f"{CURRENT} ORDER BY versions.rowid DESC")]
+
+    def info(self, case_id: int) -> CaseInfo:
+        return CaseInfo(**self._db.row(f"Case {case_id}", f"{CURRENT} WHERE id = ?", case_id))
+
+    def load(self, case_id: int, version: int | None = None) -> Case:
+        """A version of the case, by default the latest."""
+        latest = self.info(case_id)
+        return self._load(case_id, latest.version if version is None else version)
+
+    def rename(self, case_id: int, name: str) -> None:
+        with self._db.transaction():
+            self.info(case_id)
+            name = _free_name(name, "case", {info.name for info in self.all() if info.id != case_id})
+            self._db.write("UPDATE cases SET name = ? WHERE id = ?", name, case_id)
+
+    def delete(self, case_id: int) -> None:
+        """Delete the case with its versions, scenarios, runs and designs. Its workers stop."""
+        self._db.write("DELETE FROM cases WHERE id = ?", case_id)
+
+    def _add_version(self, case_id: int, version: int, fingerprint: str, body: bytes) -> None:
+        self._db.write("INSERT INTO versions VALUES (?, ?, ?, ?, ?)", case_id, version, fingerprint, time.time(), body)
+
+    def _read(self, case_id: int, version: int) -> Case:
+        sql = "SELECT body FROM versions WHERE case_id = ? AND version = ?"
+        return Case.from_bytes(self._db.row(f"Version {version} of case {case_id}", sql, case_id, version)["body"])
+
+
+class Scenarios:
+    """Each case's scenarios, by name. A run keeps its own copy, so nothing done here alters a result."""
+
+    def __init__(self, db: Database, cases: Cases) -> None:
+        self._db = db
+        self._cases = cases
+
+    def all(self, case_id: int) -> dict[str, Scenario]:
+        """The case's scenarios, oldest first."""
+        rows = self._db.rows("SELECT name, body FROM scenarios WHERE case_id = ? ORDER BY rowid", case_id)
+        return {name: Scenario.from_dict(json.loads(body)) for name, body in rows}
+
+    def load(self, case_id: int, name: str) -> Scenario:
+        sql = "SELECT body FROM scenarios WHERE case_id = ? AND name = ?"
+        return Scenario.from_dict(json.loads(self._db.row(f'The scenario "{name}"', sql, case_id, name)["body"]))
+
+    def save(self, case_id: int, name: str, scenario: Scenario, *, overwrite: bool = True) -> str:
+        """Store a scenario, and return its name. Without `overwrite`, a name in use gets a number."""
+        name = _free_name(name, "scenario", ())
+        with self._db.transaction():
+            self._cases.info(case_id)
+            if not overwrite:
+                name = _unused(name, self.all(case_id))
+            sql = "INSERT INTO scenarios VALUES (?, ?, ?) ON CONFLICT (case_id, name) DO UPDATE SET body = excluded.body"
+            self._db.write(sql, case_id, name, to_json(scenario.to_dict()))
+        return name
+
+    def copy(self, case_id: int, name: str, new_name: str = "") -> str:
+        """Copy a scenario, and return the copy's name."""
+        return self.save(case_id, new_name.strip() or f"{name} (copy)", self.load(case_id, name), overwrite=False)
+
+    def rename(self, case_id: int, name: str, new_name: str) -> str:
+        with self._db.transaction():
+            self.load(case_id, name)
+            new_name = _free_name(new_name, "scenario", self.all(case_id).keys() - {name})
+            self._db.write("UPDATE scenarios SET name = ? WHERE case_id = ? AND name = ?", new_name, case_id, name)
+        return new_name
+
+    def delete(self, case_id: int, name: str) -> None:
+        self._db.write("DELETE FROM scenarios WHERE case_id = ? AND name = ?", case_id, name)
+
+
+class Mappings:
+    """How the planner mapped sheets and columns by hand, as JSON objects under keys of the caller's choice."""
+
+    def __init__(self, db: Database) -> None:
+        self._db = db
+
+    def load(self, key: str = "") -> dict[str, Any]:
+        rows = self._db.rows("SELECT body FROM mappings WHERE key = ?", key)
+        return json.loads(rows[0]["body"]) if rows else {}
+
+    def save(self, mapping: Mapping[str, Any], key: str = "") -> None:
+        self._db.write("INSERT OR REPLACE INTO mappings VALUES (?, ?)", key, to_json(mapping))
+
+
+def _unused(name: str, taken: Collection[str]) -> str:
+    return name if name not in taken else next(other for n in count(2) if (other := f"{name} ({n})") not in taken)
+
+
+def _free_name(name: str, what: str, taken: Collection[str]) -> str:
+    name = name.strip()
+    if not name:
+        raise InputError(f"A {what} needs a name. Type one.")
+    if name in taken:
+        raise InputError(f'There is already a {what} called "{name}". Choose another name.')
+    return name

@@ -1,0 +1,130 @@
+"""The SQLite file: opening it safely, transactions, and storage faults in the planner's words."""
+
+import sqlite3
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Any
+
+from sscnd.errors import InputError, SscndError
+
+FORMAT = 1
+FILE_NAME = "workspace.sqlite"
+BUSY_SECONDS = 60.0
+
+
+class WorkspaceError(SscndError):
+    """The workspace cannot be opened, read or written."""
+
+
+class NotFoundError(InputError):
+    """A case, scenario, run or design is not in the workspace."""
+
+
+class Database:
+    """One connection, which threads take in turn."""
+
+    def __init__(self, home: Path) -> None:
+        self.home = home
+        self._lock = threading.RLock()
+        path = home / FILE_NAME
+        with self._explained():
+            home.mkdir(parents=True, exist_ok=True, mode=0o700)
+            if path.exists():
+                # Read-only, so that not even a checkpoint touches a file that this version does not understand.
+                with closing(sqlite3.connect(f"{_uri(path)}?mode=ro", uri=True, timeout=BUSY_SECONDS)) as probe:
+                    stored = self._format(probe)
+            else:
+                stored = 0
+            self._connection = sqlite3.connect(
+                path, timeout=BUSY_SECONDS, isolation_level=None, check_same_thread=False
+            )
+            self._connection.row_factory = sqlite3.Row
+            self._connection.execute("PRAGMA foreign_keys = ON")
+            self._use_wal()
+            if stored == 0:
+                self._create()
+
+    def close(self) -> None:
+        with self._lock:
+            self._connection.close()
+
+    def rows(self, sql: str, *values: Any) -> list[sqlite3.Row]:
+        with self._lock, self._explained():
+            return self._connection.execute(sql, values).fetchall()
+
+    def row(self, what: str, sql: str, *values: Any) -> sqlite3.Row:
+        """The one row asked for; `what` names it if it is missing."""
+        try:
+            return self.rows(sql, *values)[0]
+        except (IndexError, OverflowError):
+            raise NotFoundError(f"{what} is not in this workspace. It may have been deleted.") from None
+
+    def write(self, sql: str, *values: Any) -> int:
+        """Run one statement, and return the id of the row that it inserted, if any."""
+        with self._lock, self._explained():
+            return self._connection.execute(sql, values).lastrowid or 0
+
+    @contextmanager
+    def transaction(self) -> Iterator[None]:
+        """All of the enclosed writes or none, with every other writer waiting."""
+        with self._lock, self._explained():
+            self._connection.execute("BEGIN IMMEDIATE")
+            try:
+                yield
+                self._connection.execute("COMMIT")
+            finally:
+                self._connection.rollback()
+
+    def _format(self, connection: sqlite3.Connection) -> int:
+        stored: int = connection.execute("PRAGMA user_version").fetchone()[0]
+        if stored > FORMAT:
+            raise WorkspaceError(
+                f"The workspace in {self.home} was written by a newer sscnd (format {stored}; this version reads "
+                f"format {FORMAT}). It has not been changed. Upgrade sscnd, or set SSCND_HOME to another folder."
+            )
+        return stored
+
+    def _use_wal(self) -> None:
+        # When two processes switch a new file at once, SQLite refuses one of them without waiting.
+        deadline = time.monotonic() + BUSY_SECONDS
+        while True:
+            try:
+                self._connection.execute("PRAGMA journal_mode = WAL")
+                return
+            except sqlite3.OperationalError as error:
+                if error.sqlite_errorcode != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
+                    raise
+                time.sleep(0.02)
+
+    def _create(self) -> None:
+        with self.transaction():
+            if self._format(self._connection) == 0:
+                for statement in Path(__file__).with_name("schema.sql").read_text(encoding="utf-8").split(";"):
+                    self.write(statement)
+                self.write(f"PRAGMA user_version = {FORMAT}")
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except (sqlite3.IntegrityError, sqlite3.ProgrammingError):
+            raise
+        except (sqlite3.DatabaseError, OSError) as error:
+            if getattr(error, "sqlite_errorcode", None) in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB):
+                advice = f"Restore {FILE_NAME} from a backup, or set SSCND_HOME to another folder."
+            else:
+                advice = (
+                    "What was saved before is safe. "
+                    "Check that the disk has free space and that you may write to the folder, then try again."
+                )
+            reason = getattr(error, "strerror", None) or error
+            raise WorkspaceError(f"The workspace in {self.home} cannot be used: {reason}. {advice}") from error
+
+
+def _uri(path: Path) -> str:
+    # SQLite takes no host in a URI, so a Windows share is written as a path that starts with two slashes.
+    uri = path.as_uri()
+    return uri if uri.startswith("file:///") else uri.replace("file://", "file:////", 1)

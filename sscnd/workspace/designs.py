@@ -1,0 +1,76 @@
+"""Stored designs, and the pools that they form."""
+
+import json
+import sqlite3
+import time
+from functools import lru_cache
+
+from sscnd.case import Case
+from sscnd.model import Design, Scenario
+from sscnd.workspace.cases import Cases
+from sscnd.workspace.database import Database
+from sscnd.workspace.encoding import design_summary, pack, pool_key, to_json, unpack
+from sscnd.workspace.records import DesignInfo
+
+DESIGNS_IN_MEMORY = 128
+LISTING = """
+    SELECT d.id, coalesce(d.label, 'Found on the way') AS label, d.created, d.signature, d.summary, d.run_id,
+        r.kind AS run_kind, r.label AS run_label, case_id, case_version, case_name, out_of_date, scenario_name
+    FROM designs AS d JOIN run_details AS r ON r.id = d.run_id
+"""
+
+
+class Designs:
+    """A stored design never changes, and lasts as long as its run."""
+
+    def __init__(self, db: Database, cases: Cases) -> None:
+        self._db = db
+        self._cases = cases
+        self._load = lru_cache(DESIGNS_IN_MEMORY)(self._read)
+
+    def info(self, design_id: int) -> DesignInfo:
+        return _info(self._db.row(f"Design {design_id}", f"{LISTING} WHERE d.id = ?", design_id))
+
+    def load(self, design_id: int) -> Design:
+        self._db.row(f"Design {design_id}", "SELECT 1 FROM designs WHERE id = ?", design_id)
+        return self._load(design_id)
+
+    def case(self, design_id: int) -> Case:
+        """The case exactly as it was when the design was made."""
+        info = self.info(design_id)
+        return self._cases.load(info.case_id, info.case_version)
+
+    def all(self, case_id: int) -> list[DesignInfo]:
+        """The results of the case's runs, newest run first: each solve's best, and each study's points."""
+        sql = f"{LISTING} WHERE case_id = ? AND d.label IS NOT NULL ORDER BY d.run_id DESC, d.id"
+        return [_info(row) for row in self._db.rows(sql, case_id)]
+
+    def pool(self, case_id: int, scenario: Scenario) -> list[DesignInfo]:
+        """Every distinct design found for the case as it stands, under the scenario's rules and changes."""
+        key = pool_key(self._cases.info(case_id).fingerprint, scenario)
+        # Of equal designs the last one stays: a run's result in preference to one met on the way.
+        sql = f"{LISTING} WHERE pool = ? AND case_id = ? ORDER BY d.label IS NOT NULL, d.id"
+        distinct = {row["signature"]: row for row in self._db.rows(sql, key, case_id)}
+        return [_info(row) for row in distinct.values()]
+
+    def add(self, run_id: int, design: Design) -> int:
+        """Store a design in its pool, and return its id."""
+        key = pool_key(design.case_fingerprint, design.scenario)
+        summary, body = to_json(design_summary(design)), pack(design.to_dict())
+        with self._db.transaction():
+            self._db.row(f"Run {run_id}", "SELECT 1 FROM runs WHERE id = ?", run_id)
+            sql = "INSERT INTO designs (run_id, pool, signature, created, summary) VALUES (?, ?, ?, ?, ?)"
+            design_id = self._db.write(sql, run_id, key, design.signature, time.time(), summary)
+            self._db.write("INSERT INTO design_bodies VALUES (?, ?)", design_id, body)
+        return design_id
+
+    def _read(self, design_id: int) -> Design:
+        row = self._db.row(f"Design {design_id}", "SELECT body FROM design_bodies WHERE design_id = ?", design_id)
+        return Design.from_dict(unpack(row["body"]))
+
+
+def _info(row: sqlite3.Row) -> DesignInfo:
+    fields = dict(row)
+    fields |= json.loads(fields.pop("summary"))
+    fields |= {"running": tuple(map(tuple, fields["running"])), "out_of_date": bool(fields["out_of_date"])}
+    return DesignInfo(**fields)

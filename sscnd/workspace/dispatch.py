@@ -1,0 +1,111 @@
+"""The queue: starting detached workers while cores are free, and noticing those that died.
+
+No process is in charge. Whoever looks at the runs tends the queue, and so does every worker.
+"""
+
+import os
+import secrets
+import sqlite3
+import subprocess
+import sys
+import threading
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+from sscnd.workspace.database import Database, WorkspaceError
+
+WORKER_MODULE = "sscnd.workspace.worker"
+WORKER_DIED = "The run ended unexpectedly: its process was killed, or ran out of memory or disk space. Run it again."
+
+
+def core_count() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def log_path(home: Path, run_id: int) -> Path:
+    return home / "logs" / f"run-{run_id}.log"
+
+
+def tend(db: Database, slots: int) -> set[int]:
+    """Fail the runs whose workers have died, and start queued ones.
+
+    Returns the ids of dead runs that could not be marked, as on a full disk.
+    """
+    dead, startable = _survey(db, slots)
+    if not dead and not startable:
+        return set()
+    try:
+        with db.transaction():
+            # Again, under the lock: a worker may have finished, or another process may have got here first.
+            dead, startable = _survey(db, slots)
+            for run_id in dead:
+                _fail(db, run_id, WORKER_DIED)
+            for run_id in startable:
+                _start(db, run_id, slots)
+    except WorkspaceError:
+        return dead
+    return set()
+
+
+def _survey(db: Database, slots: int) -> tuple[set[int], list[int]]:
+    rows = db.rows("SELECT id, state, worker_pid, worker_token FROM runs WHERE state IN ('queued', 'running')")
+    running = [row for row in rows if row["state"] == "running"]
+    dead = {row["id"] for row in running if not _alive(row)}
+    queued = sorted(row["id"] for row in rows if row["state"] == "queued")
+    return dead, queued[: max(slots - len(running) + len(dead), 0)]
+
+
+def _alive(run: sqlite3.Row) -> bool:
+    """The token tells the worker from a later process with its id, also after a reboot."""
+    try:
+        process = psutil.Process(run["worker_pid"])
+        if command := process.cmdline():
+            return run["worker_token"] in command
+        # For an instant after it starts, a process has no command line. Neither has a kernel thread, ever.
+        return process.status() != psutil.STATUS_ZOMBIE and process.exe() != ""
+    except psutil.Error:
+        return False
+
+
+def _fail(db: Database, run_id: int, message: str) -> None:
+    db.write("UPDATE runs SET state = 'failed', failure = 'fault', message = ? WHERE id = ?", message, run_id)
+
+
+def _start(db: Database, run_id: int, slots: int) -> None:
+    token = secrets.token_hex(8)
+    # Not multiprocessing: under Streamlit its spawn re-runs the page, and its fork hangs in HiGHS.
+    command = [sys.executable, "-m", WORKER_MODULE, str(db.home), str(run_id), str(slots), token]
+    log = log_path(db.home, run_id)
+    try:
+        log.parent.mkdir(exist_ok=True)
+        with log.open("wb") as output:
+            worker = _detached(
+                command,
+                cwd=Path(__file__).parents[2],  # so that this very copy of sscnd is found, installed or not
+                stdin=subprocess.DEVNULL,
+                stdout=output,
+                stderr=output,
+            )
+    except OSError as error:
+        _fail(db, run_id, f"The run could not be started: {error.strerror}. Free some memory or disk, and run it again.")
+        return
+    threading.Thread(target=worker.wait, daemon=True).start()  # or it would linger as a zombie
+    sql = "UPDATE runs SET state = 'running', worker_pid = ?, worker_token = ? WHERE id = ?"
+    db.write(sql, worker.pid, token, run_id)
+
+
+def _detached(command: list[str], **options: Any) -> subprocess.Popen[bytes]:
+    """A process that outlives this one, its terminal and its Ctrl-C, and yields the processor to the pages."""
+    if sys.platform == "win32":
+        flags = subprocess.CREATE_NO_WINDOW | subprocess.CREATE_NEW_PROCESS_GROUP
+        flags |= subprocess.BELOW_NORMAL_PRIORITY_CLASS
+        with suppress(PermissionError):  # some terminals forbid leaving their job
+            return subprocess.Popen(command, creationflags=flags | subprocess.CREATE_BREAKAWAY_FROM_JOB, **options)
+        return subprocess.Popen(command, creationflags=flags, **options)
+    worker = subprocess.Popen(command, start_new_session=True, **options)
+    with suppress(OSError):
+        os.setpriority(os.PRIO_PROCESS, worker.pid, max(os.getpriority(os.PRIO_PROCESS, 0), 5))
+    return worker

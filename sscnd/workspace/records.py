@@ -1,0 +1,93 @@
+"""What the workspace says about the things in it. Times are seconds since the epoch."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from sscnd.model import Scenario
+from sscnd.studies.study import Study
+
+State = Literal["queued", "running", "done", "stopped", "failed"]
+Failure = Literal["", "input", "infeasible", "no_design", "fault"]
+SOLVE = "solve"
+
+
+@dataclass(frozen=True, kw_only=True)
+class CaseInfo:
+    """A case as it stands now. `version` counts from 1, and rises with each edit."""
+
+    id: int
+    name: str
+    version: int
+    fingerprint: str
+    updated: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Run:
+    """A solve or a study, as last reported by its worker.
+
+    `design_id` is a solve's best design so far, or that of a study's first point that has one.
+    `revision` rises whenever the stored study changes. `message` explains a `failure`, or a stop without a design.
+    """
+
+    id: int
+    kind: str
+    label: str
+    case_id: int
+    case_version: int
+    case_name: str
+    out_of_date: bool
+    scenario_name: str
+    scenario: Scenario
+    options: Mapping[str, Any]
+    start: tuple[int, ...]
+    created: float
+    state: State
+    stop_requested: bool
+    worker_pid: int | None
+    fraction: float
+    seconds: float
+    objective: float | None
+    bound: float | None
+    trace: tuple[tuple[float, float], ...]
+    failure: Failure
+    message: str
+    design_id: int | None
+    revision: int
+
+    @property
+    def active(self) -> bool:
+        return self.state in ("queued", "running")
+
+
+@dataclass(frozen=True, kw_only=True)
+class DesignInfo:
+    """A stored design without its tables. `running` has the tier, name, energy and option of each running mode."""
+
+    id: int
+    label: str
+    run_id: int
+    run_kind: str
+    run_label: str
+    case_id: int
+    case_version: int
+    case_name: str
+    out_of_date: bool
+    scenario_name: str
+    created: float
+    signature: str
+    objective: float
+    bound: float | None
+    unmet_demand: float
+    indicators: Mapping[str, float]
+    scales: Mapping[str, float]
+    running: tuple[tuple[str, str, str, str], ...]
+
+
+@dataclass(frozen=True)
+class StoredStudy:
+    """A run's study so far, and the stored id of each point's design by the point's key."""
+
+    study: Study
+    design_ids: Mapping[str, int]

@@ -1,0 +1,130 @@
+"""The detached process that carries out one run."""
+
+import sys
+import threading
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from sscnd.errors import InfeasibleError, InputError, NoDesignError, SscndError
+from sscnd.model import Design
+from sscnd.solve import Progress, solve
+from sscnd.studies.kinds import STUDIES
+from sscnd.studies.study import Point, Study
+from sscnd.workspace.database import NotFoundError, WorkspaceError
+from sscnd.workspace.dispatch import log_path, tend
+from sscnd.workspace.recorder import Recorder
+from sscnd.workspace.records import SOLVE, Run
+from sscnd.workspace.store import Workspace
+
+SAVE_SECONDS = 0.25
+FAILURES = {InfeasibleError: "infeasible", NoDesignError: "no_design", InputError: "input"}
+
+
+class Worker:
+    def __init__(self, workspace: Workspace, run: Run, slots: int) -> None:
+        self._workspace = workspace
+        self._run = run
+        self._slots = slots
+        self._recorder = Recorder(workspace, run.id)
+        self._stop = threading.Event()
+
+    def work(self) -> None:
+        """Carry out the run, and store how it ended."""
+        try:
+            with self._reporting():
+                self._compute()
+            self._recorder.save(**({"state": "stopped"} if self._stop.is_set() else {"state": "done", "fraction": 1}))
+        except Exception as error:
+            with suppress(NotFoundError):
+                self._recorder.save_failure(**self._ending(error))
+
+    def _ending(self, error: Exception) -> dict[str, str]:
+        if isinstance(error, NoDesignError) and self._stop.is_set():
+            return {"state": "stopped", "message": "Stopped before a design was found."}
+        failure = next((name for kind, name in FAILURES.items() if isinstance(error, kind)), "fault")
+        message = str(error)
+        if not isinstance(error, SscndError):
+            with suppress(OSError):
+                traceback.print_exception(error)
+            log = log_path(self._workspace.home, self._run.id)
+            message = f"The run failed with an unexpected error ({error!r}). The details are in {log}."
+        return {"state": "failed", "failure": failure, "message": message}
+
+    def _compute(self) -> None:
+        run = self._run
+        case = self._workspace.cases.load(run.case_id, run.case_version)
+        options: dict[str, Any] = {**run.options, "start": self._start_designs(), "stop": self._stop.is_set}
+        if run.kind == SOLVE:
+            best = solve(case, run.scenario, on_progress=self._on_progress, **options)
+            self._note_best(best)
+            self._recorder.progress = {**self._recorder.progress, **_figures(best)}
+        elif run.kind in STUDIES:
+            self._recorder.study = STUDIES[run.kind](case, run.scenario, on_update=self._on_update, **options)
+        else:
+            raise InputError(f'There is no study called "{run.kind}". Use one of: {", ".join([SOLVE, *STUDIES])}.')
+
+    def _start_designs(self) -> tuple[Design, ...]:
+        designs = []
+        for position, design_id in enumerate(self._run.start):
+            try:
+                designs.append(self._workspace.designs.load(design_id))
+            except NotFoundError:
+                # A lost head start does no harm, but a study's first design may be its subject.
+                if position == 0 and self._run.kind != SOLVE:
+                    raise
+        return tuple(designs)
+
+    def _on_progress(self, progress: Progress) -> None:
+        if progress.design is not None:
+            self._note_best(progress.design)
+        self._recorder.progress = {"fraction": progress.fraction, **_figures(progress)}
+
+    def _note_best(self, design: Design) -> None:
+        self._recorder.study = Study(kind=SOLVE, points=(Point(key="best", label=self._run.label, design=design),))
+
+    def _on_update(self, study: Study, fraction: float) -> None:
+        self._recorder.study, self._recorder.progress = study, {"fraction": fraction}
+
+    @contextmanager
+    def _reporting(self) -> Iterator[None]:
+        finished = threading.Event()
+        reporter = threading.Thread(target=self._report, args=(finished,), daemon=True)
+        reporter.start()
+        try:
+            yield
+        finally:
+            finished.set()
+            reporter.join()
+
+    def _report(self, finished: threading.Event) -> None:
+        db = self._workspace.db
+        while not finished.wait(SAVE_SECONDS):
+            # The disk may have room again by the next turn, and the last save reports what remains wrong.
+            with suppress(WorkspaceError, NotFoundError):
+                if not db.rows("SELECT 1 FROM runs WHERE id = ? AND NOT stop_requested", self._run.id):
+                    self._stop.set()
+                self._recorder.save()
+                tend(db, self._slots)
+
+
+def _figures(source: Design | Progress) -> dict[str, Any]:
+    return {"objective": source.objective, "bound": source.bound, "trace": tuple(source.trace)}
+
+
+def main(home: str, run_id: int, slots: int, token: str) -> None:
+    with Workspace(home, slots=slots) as workspace:
+        # The launcher holds the write lock until it has stored this token. If it died first, the run is not ours.
+        with workspace.db.transaction():
+            ours = workspace.db.rows("SELECT 1 FROM runs WHERE id = ? AND worker_token = ?", run_id, token)
+        if ours:
+            Worker(workspace, workspace.runs.get(run_id), slots).work()
+        tend(workspace.db, slots)
+        with suppress(OSError):
+            if ours and (log := log_path(workspace.home, run_id)).stat().st_size == 0:
+                log.unlink()
+
+
+if __name__ == "__main__":
+    main(sys.argv[1], int(sys.argv[2]), int(sys.argv[3]), sys.argv[4])
