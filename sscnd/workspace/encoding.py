@@ -37,8 +37,8 @@ def pool_key(case_fingerprint: str, scenario: Scenario) -> str:
 def design_summary(design: Design) -> dict[str, Any]:
     """The fields of a DesignInfo that come from the design itself."""
     running = design.sites.loc[design.sites["running"], ["tier", "name", "energy", "option"]]
-    figures = {name: getattr(design, name) for name in ("objective", "bound", "unmet_demand", "indicators", "scales")}
-    return figures | {"running": running.to_numpy().tolist()}
+    figures = ("objective", "bound", "gap", "unmet_demand", "indicators", "scales")
+    return {name: getattr(design, name) for name in figures} | {"running": running.to_numpy().tolist()}
 
 
 def study_to_dict(study: Study, design_ids: Mapping[str, int]) -> dict[str, Any]:

@@ -79,6 +79,7 @@ class DesignInfo:
     signature: str
     objective: float
     bound: float | None
+    gap: float | None
     unmet_demand: float
     indicators: Mapping[str, float]
     scales: Mapping[str, float]

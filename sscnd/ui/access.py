@@ -1,0 +1,121 @@
+"""Who may see the pages: anyone at this computer, and others only with a password or an OIDC login."""
+
+import hmac
+import ipaddress
+import os
+import secrets
+import threading
+import time
+from collections.abc import Iterable
+
+import streamlit as st
+from streamlit import net_util
+
+PASSWORD_VARIABLE = "SSCND_PASSWORD"
+USERS_VARIABLE = "SSCND_ALLOWED_USERS"
+COOKIE = "sscnd_pass"
+PASS_SECONDS = 12 * 3600
+WRONG_GUESS_SECONDS = 1.0
+PROXY_HEADERS = ("Forwarded", "X-Forwarded-For", "X-Forwarded-Host", "X-Real-Ip")
+LOGIN_NEEDED = (
+    f"Serving other computers needs a login. Set {PASSWORD_VARIABLE}, or set up OIDC under [auth] in "
+    ".streamlit/secrets.toml, and start the dashboard again."
+)
+
+_guessing = threading.Lock()
+_passes: dict[str, float] = {}
+
+
+def require_access() -> None:
+    """Return if this visitor may see the page; otherwise ask for the login and stop the page."""
+    keep_offline()
+    if _oidc_configured():
+        _require_oidc()
+    elif password := os.environ.get(PASSWORD_VARIABLE):
+        _require_password(password)
+    elif _exposed():
+        st.error(LOGIN_NEEDED)
+        st.stop()
+
+
+def login_configured() -> bool:
+    return bool(os.environ.get(PASSWORD_VARIABLE)) or _oidc_configured()
+
+
+def all_loopback(hosts: Iterable[str]) -> bool:
+    try:
+        return all(host == "localhost" or ipaddress.ip_address(host).is_loopback for host in hosts)
+    except ValueError:
+        return False
+
+
+def keep_offline() -> None:
+    """Streamlit asks an outside service for this machine's address when a foreign page connects. No setting stops it."""
+    net_util.get_external_ip = net_util.get_internal_ip = lambda: None  # type: ignore[assignment]
+
+
+def user_allowed(email: str, allowed: str) -> bool:
+    """Whether a comma-separated list of addresses and @domains admits this address. An empty list admits all."""
+    entries = {entry.strip().casefold() for entry in allowed.split(",")} - {""}
+    _, at, domain = email.casefold().rpartition("@")
+    return not entries or (bool(at) and bool({email.casefold(), at + domain} & entries))
+
+
+def _exposed() -> bool:
+    """Whether other computers can reach this server, directly or through a proxy."""
+    address, hosts = st.get_option("server.address"), st.get_option("server.allowedHosts")
+    if address is None and st.get_option("global.appTest"):
+        return False  # Streamlit's test harness has no server at all
+    proxied = any(header in st.context.headers for header in PROXY_HEADERS)
+    return proxied or not address or not hosts or not all_loopback([address, *hosts])
+
+
+def _oidc_configured() -> bool:
+    return st.secrets.load_if_toml_exists() and "auth" in st.secrets
+
+
+def _require_oidc() -> None:
+    if not st.user.get("is_logged_in"):
+        st.title("Sign in")
+        st.button("Sign in", on_click=st.login, type="primary", help="Continue to your organisation's login page.")
+        st.stop()
+    email = "" if st.user.get("email_verified") in (False, "false") else str(st.user.get("email") or "")
+    if not user_allowed(email, os.environ.get(USERS_VARIABLE, "")):
+        st.error(f"This account may not use the dashboard. Ask whoever runs it to add you to {USERS_VARIABLE}.")
+        st.button("Sign out", on_click=st.logout, help="Sign out, to try another account.")
+        st.stop()
+
+
+def _require_password(password: str) -> None:
+    if _is_valid(st.context.cookies.get(COOKIE)):
+        return
+    if _is_valid(token := st.session_state.get(COOKIE)):
+        # A reload starts a new session. The cookie spares the planner from typing the password again.
+        cookie = f"{COOKIE}={token}; path=/; max-age={PASS_SECONDS}; samesite=strict"
+        script = f"document.cookie = '{cookie}' + (location.protocol === 'https:' ? '; secure' : '')"
+        st.html(f"<script>{script}</script>", unsafe_allow_javascript=True)
+        return
+    st.title("Sign in")
+    with st.form("sign_in", width=420):
+        guess = st.text_input("Password", type="password", help="Whoever runs this dashboard has the password.")
+        submitted = st.form_submit_button("Sign in", type="primary")
+    if submitted:
+        if _is_right(guess, password):
+            token = st.session_state[COOKIE] = secrets.token_urlsafe(32)
+            _passes[token] = time.time() + PASS_SECONDS
+            st.rerun()
+        st.error("That is not the password. Try again.")
+    st.stop()
+
+
+def _is_valid(token: object) -> bool:
+    return isinstance(token, str) and _passes.get(token, 0) > time.time()
+
+
+def _is_right(guess: str, password: str) -> bool:
+    # One guess at a time for the whole server, so that more tabs do not make guessing faster.
+    with _guessing:
+        right = hmac.compare_digest(guess.encode(), password.encode())
+        if not right:
+            time.sleep(WRONG_GUESS_SECONDS)
+        return right
