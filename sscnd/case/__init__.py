@@ -2,8 +2,32 @@
 
 from sscnd.case.build import make_case
 from sscnd.case.case import Case, Settings
+from sscnd.case.generate import generate_case, sample_case
+from sscnd.case.limits import MAX_FILE_BYTES
 from sscnd.case.problems import CaseError, Problem
 from sscnd.case.read import read_case
 from sscnd.case.schema import LEGS, SETTINGS, TABLES, TIERS
+from sscnd.case.summary import summarise
+from sscnd.case.template import template_bytes, write_template
+from sscnd.case.write import workbook_bytes, write_case
 
-__all__ = ["LEGS", "SETTINGS", "TABLES", "TIERS", "Case", "CaseError", "Problem", "Settings", "make_case", "read_case"]
+__all__ = [
+    "LEGS",
+    "MAX_FILE_BYTES",
+    "SETTINGS",
+    "TABLES",
+    "TIERS",
+    "Case",
+    "CaseError",
+    "Problem",
+    "Settings",
+    "generate_case",
+    "make_case",
+    "read_case",
+    "sample_case",
+    "summarise",
+    "template_bytes",
+    "workbook_bytes",
+    "write_case",
+    "write_template",
+]

@@ -103,7 +103,7 @@ _ENERGY_USE = _number(
 )  # fmt: skip
 _WASTES = (
     _number("waste_gas", "Waste gas from one unit", "kg per unit", "0", "exhaust gas, 废气, 废气排放, 废气排放量"),
-    _number("waste_water", "Waste water from one unit", "kg per unit", "0", "effluent, 废水, 废水排放, 废水排放量"),
+    _number("waste_water", "Waste water from one unit", "tonnes per unit", "0", "effluent, 废水, 废水排放, 废水排放量"),
     _number("solid_waste", "Solid waste from one unit", "kg per unit", "0", "固体废物, 固废, 固体废弃物, 固体废物排放量"),
 )
 _SITE = (

@@ -1,0 +1,127 @@
+"""Finding cities offline, in an extract of GeoNames (https://www.geonames.org, CC BY 4.0)."""
+
+import difflib
+import gzip
+import re
+import unicodedata
+from collections import defaultdict
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from sscnd.case.words import squash
+
+CITIES_FILE = Path(__file__).with_name("cities.tsv.gz")
+_EARTH_RADIUS_KM = 6371.0088
+_SAME_PLACE_KM = 25
+_AREA_SUFFIX = re.compile(r"(省|(壮族|回族|维吾尔)?自治区|province)$")
+
+
+class City(NamedTuple):
+    name: str
+    regions: str  # the spellings of its province or state, with | between them
+    countries: str
+    latitude: float
+    longitude: float
+    population: int
+    is_shi: bool  # has the rank of 市
+
+    @property
+    def country(self) -> str:
+        return self.countries.partition("|")[0]
+
+    @property
+    def region(self) -> str:
+        return self.regions.partition("|")[0]
+
+    def __str__(self) -> str:
+        where = ", ".join(filter(None, (self.name, self.region, self.country)))
+        return f"{where} ({self.latitude:.2f}, {self.longitude:.2f})"
+
+
+def city_key(name: str) -> str:
+    """A name without accents, punctuation or a closing "city" or 市."""
+    bare = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
+    return squash(re.sub(r"(?i)(?<=..)(市| city| shi)$", "", bare.strip()))
+
+
+@cache
+def _lines() -> list[str]:
+    return gzip.decompress(CITIES_FILE.read_bytes()).decode().split("\n")[1:]
+
+
+def _city(line: str) -> City:
+    name, regions, countries, latitude, longitude, population, is_shi, _ = line.split("\t", 7)
+    return City(name, regions, countries, float(latitude), float(longitude), int(population), is_shi == "1")
+
+
+@cache
+def _index(other_names: bool) -> dict[str, list[str]]:
+    index = defaultdict(list)
+    for line in _lines():
+        for key in filter(None, line.rsplit("\t", 2)[1 + other_names].split("|")):
+            index[key].append(line)
+    return dict(index)
+
+
+def cities_of(country_code: str) -> list[City]:
+    """Largest first."""
+    return [_city(line) for line in _lines() if f"|{country_code}|" in line]
+
+
+def _lies_in(city: City, area: str) -> bool:
+    return _AREA_SUFFIX.sub("", city_key(area)) in map(city_key, f"{city.regions}|{city.countries}".split("|"))
+
+
+def _readings(text: str) -> list[tuple[str, list[str]]]:
+    """The ways to take a text as a name with the areas that hold it: "Suzhou, Jiangsu", 江苏省苏州市."""
+    first, *areas = [part for part in re.split(r"[,，()（）]", text) if part.strip()] or [text]
+    readings = [(text, []), (first, areas)]
+    if not text.isascii():
+        readings += [(text[cut:], [text[:cut]]) for cut in range(2, min(len(text) - 1, 9))]
+    return readings
+
+
+def find_cities(text: str, country: str = "", other_names: bool = False) -> list[City]:
+    """The distinct places of this name, largest first. `other_names` looks among foreign and former names instead."""
+    for name, areas in _readings(text):
+        found: list[City] = []
+        for city in map(_city, _index(other_names).get(city_key(name), ())):
+            inside = all(_lies_in(city, area) for area in (*areas, country) if area)
+            if inside and km_to_nearest(city.latitude, city.longitude, positions(found)) > _SAME_PLACE_KM:
+                found.append(city)
+        if found:
+            return found
+    return []
+
+
+def similar_cities(text: str) -> list[City]:
+    """Large cities whose name is spelt nearly like this."""
+    key = city_key(_readings(text)[1][0])
+    names = [name for name in _index(False) if name[:1] == key[:1]]
+    return [_city(_index(False)[name][0]) for name in difflib.get_close_matches(key[:60], names, n=3, cutoff=0.75)]
+
+
+def on_sphere(latitude: np.ndarray | float, longitude: np.ndarray | float) -> np.ndarray:
+    """Unit vectors, one a row."""
+    north, east = np.radians(latitude), np.radians(longitude)
+    return np.column_stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)])
+
+
+def positions(cities: list[City]) -> np.ndarray:
+    return on_sphere(np.array([city.latitude for city in cities]), np.array([city.longitude for city in cities]))
+
+
+@cache
+def all_positions() -> np.ndarray:
+    return on_sphere(*np.array([line.split("\t", 5)[3:5] for line in _lines()], dtype=float).T)
+
+
+def km_between(points: np.ndarray, point: np.ndarray) -> np.ndarray:
+    return _EARTH_RADIUS_KM * np.arccos(np.clip((points * point).sum(axis=1), -1, 1))
+
+
+def km_to_nearest(latitude: float, longitude: float, points: np.ndarray) -> float:
+    return float(km_between(points, on_sphere(latitude, longitude)).min(initial=np.inf))

@@ -1,0 +1,111 @@
+"""Writing a case as a workbook or a folder of CSV files that reads back equal."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+
+import pandas as pd
+import xlsxwriter
+
+from sscnd.case.case import Case
+from sscnd.case.schema import SETTINGS, TABLES, Table
+from sscnd.errors import InputError
+
+# A spreadsheet would run such a CSV cell as a formula. An apostrophe goes before it, and the reader takes it off.
+FORMULA_LIKE = re.compile(r"'*[=+\-@]")
+_DROP_DOWN_ROWS = 5000
+
+
+class _Exact(float):
+    """XlsxWriter formats numbers to 16 digits, one short of what reads back equal."""
+
+    def __format__(self, spec: str) -> str:
+        return repr(float(self)).removesuffix(".0")
+
+
+def write_case(case: Case, path: str | Path) -> None:
+    """Write a workbook if the path ends in .xlsx, else a folder with a CSV file for each table."""
+    path = Path(path)
+    if path.suffix.lower() in (".csv", ".xls", ".ods", ".zip"):
+        raise InputError(f"Cannot write a case as {path.name}. Name a folder, or a file that ends in .xlsx.")
+    with writing(path):
+        if path.suffix.lower() == ".xlsx":
+            path.write_bytes(workbook_bytes(case))
+            return
+        path.mkdir(exist_ok=True)
+        for name, frame in case.tables.items():
+            file = path / f"{name}.csv"
+            # A file left from an earlier case would otherwise be read as part of this one.
+            if len(frame) or file.exists():
+                _write_csv(_used_columns(TABLES[name], frame), file)
+
+
+def workbook_bytes(case: Case) -> bytes:
+    """The case as an xlsx workbook, with a sheet for each table that has rows."""
+    buffer = io.BytesIO()
+    with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
+        used = {name: _used_columns(TABLES[name], frame) for name, frame in case.tables.items() if len(frame)}
+        add_tables(book, used, case)
+    return buffer.getvalue()
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[None]:
+    """Make the path's folder, and turn a failure to write into a message."""
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        yield
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror}. Close it if it is open, or choose another.") from error
+
+
+def add_tables(book: xlsxwriter.Workbook, frames: Mapping[str, pd.DataFrame], case: Case) -> None:
+    """A sheet for each frame, with notes on the headers and drop-downs."""
+    header = {"bold": True, "bottom": 1, "bg_color": "#E6F2F0"}
+    headers = {False: book.add_format(header), True: book.add_format(header | {"bg_color": "#9FD8CF"})}
+    as_text = book.add_format({"num_format": "@"})
+    # Other entries are allowed in these two, since the energy and transport tables can add to them.
+    suggestions = {"energy": list(case.energy_sources()["name"]), "mode": list(case.transport_modes()["mode"])}
+    for name, frame in frames.items():
+        sheet = book.add_worksheet(name)
+        sheet.freeze_panes(1, 1)
+        for index, column in enumerate(map(TABLES[name].column, frame.columns)):
+            values = frame[column.name].tolist()
+            is_text = column.kind == "text"
+            longest = max(map(len, [column.name, *(values if is_text else ["1234567890"])]))
+            sheet.set_column(index, index, min(longest + 3, 40), as_text if is_text else None)
+            sheet.write_string(0, index, column.name, headers[column.required])
+            sheet.write_comment(0, index, column.help, {"x_scale": 2, "y_scale": 1.5})
+            for row, value in enumerate(values, start=1):
+                if is_text and value:
+                    sheet.write_string(row, index, value)
+                elif not is_text and value == value:
+                    sheet.write_number(row, index, _Exact(value))
+            choices = list(SETTINGS) if column.name == "key" else list(column.choices)
+            offered = choices or [word for word in suggestions.get(column.name, []) if re.fullmatch(r"[\w ]+", word)]
+            if 0 < len(",".join(offered)) <= 255:  # Excel's limit
+                rule = {"validate": "list", "source": offered, "show_error": bool(choices)}
+                sheet.data_validation(1, index, max(len(frame), _DROP_DOWN_ROWS), index, rule)
+
+
+def _used_columns(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
+    filled = (frame.notna() & (frame != "")).any()
+    return frame[[column.name for column in table.columns if column.required or filled[column.name]]]
+
+
+def _csv_cell(value: str | float) -> str:
+    if isinstance(value, str):
+        return f"'{value}" if FORMULA_LIKE.match(value) else value
+    return format(_Exact(value)) if value == value else ""
+
+
+def _write_csv(frame: pd.DataFrame, file: Path) -> None:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(frame.columns)
+    writer.writerows(map(_csv_cell, row) for row in frame.itertuples(index=False))
+    # Excel shows UTF-8 properly only after a byte-order mark.
+    file.write_bytes(text.getvalue().encode("utf-8" if text.getvalue().isascii() else "utf-8-sig"))
