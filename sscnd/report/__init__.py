@@ -2,8 +2,12 @@
 so that the command line does not wait for Plotly and Folium."""
 
 from sscnd.report.escaping import file_name, for_csv, for_html, for_markdown, for_plotly
+from sscnd.report.excel import write_excel
 from sscnd.report.labels import heading, in_unit, label, readable, unit
 from sscnd.report.numbers import amount, change, compact, percent, relative_change, verdict
+from sscnd.report.plain_files import csv_zip, to_csv, to_geojson
+from sscnd.report.provenance import scenario_table
+from sscnd.report.sentences import decisions_sentence, optimality_sentence, shortage_sentence
 from sscnd.report.workbook import Sheet, Table, Workbook, open_workbook
 
 __all__ = [
@@ -13,6 +17,8 @@ __all__ = [
     "amount",
     "change",
     "compact",
+    "csv_zip",
+    "decisions_sentence",
     "file_name",
     "for_csv",
     "for_html",
@@ -22,9 +28,15 @@ __all__ = [
     "in_unit",
     "label",
     "open_workbook",
+    "optimality_sentence",
     "percent",
     "readable",
     "relative_change",
+    "scenario_table",
+    "shortage_sentence",
+    "to_csv",
+    "to_geojson",
     "unit",
     "verdict",
+    "write_excel",
 ]

@@ -1,0 +1,76 @@
+"""One design as a workbook for a manager: a summary first, then the detail and what it rests on."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from sscnd.case import Case
+from sscnd.model import Design
+from sscnd.report import tables
+from sscnd.report.palette import INDICATOR_COLOURS, TIER_COLOURS, WORSE
+from sscnd.report.provenance import check_same_case, provenance_tables
+from sscnd.report.sentences import decisions_sentence, optimality_sentence, shortage_sentence
+from sscnd.report.workbook import STYLES, Sheet, Table, Target, Workbook, open_workbook
+
+_SUMMARY_WIDTHS = [22.0, 18.0, 20.0, 12.0, 28.0]
+_CHARTED = {"Cost breakdown": "cost", "Carbon breakdown": "carbon"}
+
+
+def write_excel(case: Case, design: Design, target: Target, extra: Iterable[Table] = ()) -> None:
+    """Write a design to a path or a binary buffer. Each `extra` table gets a sheet before the scenario's."""
+    check_same_case(case, design)
+    with open_workbook(target) as workbook:
+        workbook.book.set_properties({"title": "Network design", "comments": f"sscnd {design.version}"})
+        summary = workbook.add_worksheet("Summary")
+        sheets = {table.title: workbook.add_table(table) for table in tables.design_tables(design)}
+        for table in (*extra, *provenance_tables(case, design)):
+            workbook.add_table(table)
+        if "Shortages" in sheets:
+            sheets["Shortages"].worksheet.set_tab_color(WORSE)
+        _write_summary(workbook, summary, case, design)
+        for position, title in enumerate(title for title in _CHARTED if title in sheets):
+            chart = _bar_chart(workbook, sheets[title], INDICATOR_COLOURS[_CHARTED[title]])
+            summary.insert_chart(0, len(_SUMMARY_WIDTHS), chart, {"x_offset": 20, "y_offset": 10 + 300 * position})
+
+
+def _write_summary(workbook: Workbook, summary: Any, case: Case, design: Design) -> None:
+    summary.hide_gridlines(2)
+    summary.fit_to_pages(1, 1)
+    for at, width in enumerate(_SUMMARY_WIDTHS):
+        summary.set_column(at, at, width)
+    paragraphs: list[tuple[str, dict[str, Any]]] = [
+        (": ".join(filter(None, ("Network design", design.case_name))), STYLES["title"]),
+        (shortage_sentence(design), {"bold": True, "font_color": "#FFFFFF", "bg_color": WORSE}),
+        (decisions_sentence(design), {"bold": True}),
+        (optimality_sentence(design), {}),
+        ("The data has warnings: see the sheet Assumptions." if case.warnings else "", {}),
+    ]
+    paragraphs = [(text, style) for text, style in paragraphs if text]
+    for row, (text, style) in enumerate(paragraphs):
+        workbook.write_paragraph(summary, row, text, _SUMMARY_WIDTHS, **style)
+    figures = workbook.write_frame(summary, len(paragraphs) + 1, tables.indicators(design).astype({"Value": object}))
+    top = figures.header_row + len(figures.frame) + 2
+    summary.write_string(top, 0, "In this workbook", workbook.style(bold=True))
+    link = workbook.style(font_color=TIER_COLOURS["distributor"], underline=1)
+    for row, sheet in enumerate(workbook.book.worksheets()[1:], top + 1):
+        quoted = sheet.name.replace("'", "''")
+        summary.write_url(row, 0, f"internal:'{quoted}'!A1", link, sheet.name)
+
+
+def _bar_chart(workbook: Workbook, sheet: Sheet, colour: str) -> Any:
+    part, figure = sheet.frame.columns[:2]
+    chart = workbook.book.add_chart({"type": "bar"})
+    chart.add_series(
+        {
+            "categories": sheet.cells(part),
+            "values": sheet.cells(figure),
+            "fill": {"color": colour},
+            "gap": 50,
+            "data_labels": {"value": True},
+        }
+    )
+    chart.set_title({"name": figure, "name_font": {"size": 12}})
+    chart.set_legend({"none": True})
+    chart.set_y_axis({"reverse": True})
+    chart.set_x_axis({"visible": False, "major_gridlines": {"visible": False}})
+    chart.set_size({"width": 520, "height": 290})
+    return chart

@@ -1,0 +1,124 @@
+"""The parts that reports are built from. Each takes plain text or data, and gives safe HTML."""
+
+from collections.abc import Iterable
+from datetime import date
+from importlib.resources import files
+
+import pandas as pd
+import plotly.graph_objects as go
+from markupsafe import Markup
+from plotly.offline import get_plotlyjs
+
+from sscnd.case import Case
+from sscnd.model import INDICATORS, Design
+from sscnd.report.figures import tier_diagram
+from sscnd.report.labels import label
+from sscnd.report.maps import can_map, map_html
+from sscnd.report.numbers import amount, decimals
+from sscnd.report.palette import BETTER, INDICATOR_COLOURS, WORSE
+from sscnd.report.tables import NO_DATA, is_measured
+from sscnd.report.workbook import Table
+from sscnd.version import __version__
+
+MOST_ROWS = 60
+_WIDTH = 700  # pixels that fit between the margins of A4, so that print is laid out like the screen
+_PAGE = Markup("""<!doctype html>
+<html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width={viewport}">
+<title>{title}</title><link rel="icon" href="data:,">
+<style>:root {{ --width: {width}px; --better: {better}; --worse: {worse}; }} {style}</style>
+<script>{plotly}</script></head>
+<body><header><h1>{title}</h1><p class="note">Written by sscnd {version} on {today}</p></header>
+{body}
+</body></html>""")
+
+
+def page(title: str, blocks: Iterable[Markup]) -> str:
+    style = (files("sscnd.report.html") / "report.css").read_text(encoding="utf-8")
+    return str(
+        _PAGE.format(
+            title=title,
+            width=_WIDTH,
+            viewport=_WIDTH + 60,
+            better=BETTER,
+            worse=WORSE,
+            style=Markup(style),
+            plotly=Markup(get_plotlyjs()),
+            version=__version__,
+            today=date.today().isoformat(),
+            body=Markup("\n").join(blocks),
+        )
+    )
+
+
+def section(title: str, *blocks: Markup) -> Markup:
+    return Markup("<section><h2>{}</h2>{}</section>").format(title, Markup().join(blocks))
+
+
+def paragraph(text: str, kind: str = "") -> Markup:
+    """`kind` is "lead", "warning" or "note". No text gives no paragraph."""
+    return Markup('<p class="{}">{}</p>').format(kind, text) if text else Markup()
+
+
+def side_by_side(*blocks: Markup) -> Markup:
+    return Markup('<div class="columns">{}</div>').format(Markup().join(map(Markup("<div>{}</div>").format, blocks)))
+
+
+def cards(design: Design) -> Markup:
+    card = Markup('<div style="border-color: {}"><span>{}</span><b>{}</b></div>')
+    figures = {
+        name: amount(name, design.indicators[name], design.currency) if is_measured(design, name) else NO_DATA
+        for name in INDICATORS
+    }
+    drawn = (card.format(INDICATOR_COLOURS[name], label(name), figure) for name, figure in figures.items())
+    return Markup('<div class="cards">{}</div>').format(Markup().join(drawn))
+
+
+def chart(figure: go.Figure, columns: int = 1) -> Markup:
+    """A figure as wide as the page, or as one of several columns."""
+    # The template is named because Streamlit, once imported, swaps the default for one that only it can draw.
+    figure.update_layout(template="plotly_white", width=_WIDTH // columns - 6, font_family="system-ui, sans-serif")
+    drawn = figure.to_html(full_html=False, include_plotlyjs=False, config={"displayModeBar": False})
+    return Markup("<figure>{}</figure>").format(Markup(drawn))
+
+
+def network(case: Case, design: Design, height: int = 520) -> Markup:
+    """The map, or the tiered diagram where there are no coordinates."""
+    if not can_map(case):
+        return chart(tier_diagram(case, design))
+    frame = Markup('<figure><iframe title="Map of the network" height="{}" srcdoc="{}"></iframe></figure>')
+    return frame.format(height, map_html(case, design))
+
+
+def grid(frame: pd.DataFrame, row_kinds: Iterable[str] = ()) -> Markup:
+    """A table, cut to MOST_ROWS with a note. `row_kinds` marks each row "better" or "worse"."""
+    shown = frame.head(MOST_ROWS)
+    aligned = ["number" if pd.api.types.is_numeric_dtype(values) else "" for _, values in shown.items()]
+    kinds = iter(row_kinds)
+
+    def row(tag: str, texts: Iterable[object], kind: str = "") -> Markup:
+        cell = Markup(f'<{tag} class="{{}}">{{}}</{tag}>')
+        cells = (cell.format(align, text) for align, text in zip(aligned, texts, strict=True))
+        return Markup('<tr class="{}">{}</tr>').format(kind, Markup().join(cells))
+
+    columns = [_texts(values) for _, values in shown.items()]
+    body = Markup().join(row("td", texts, next(kinds, "")) for texts in zip(*columns, strict=True))
+    cut = f"The first {MOST_ROWS} of {len(frame):,} rows. The Excel export has them all." * (len(frame) > MOST_ROWS)
+    table = Markup('<table class="{}"><thead>{}</thead><tbody>{}</tbody></table>')
+    return table.format("dense" * (len(aligned) > 8), row("th", shown.columns), body) + paragraph(cut, "note")
+
+
+def titled(table: Table) -> Markup:
+    return section(table.title, paragraph(table.note, "note"), grid(table.frame))
+
+
+def _texts(values: pd.Series) -> list[str]:
+    """A column of numbers shares its decimal places; a number among text gets its own."""
+    shared = decimals(values) if pd.api.types.is_numeric_dtype(values) else None
+    return [
+        ""
+        if pd.isna(value)
+        else f"{value:,.{decimals(pd.Series([value])) if shared is None else shared}f}"
+        if isinstance(value, int | float) and not isinstance(value, bool)
+        else str(value)
+        for value in values.tolist()
+    ]

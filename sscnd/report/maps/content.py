@@ -1,0 +1,80 @@
+"""What the map shows, as plain data for network.js to draw."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sscnd.case import LEGS, TIERS, Case
+from sscnd.model import Design
+from sscnd.report.labels import label
+from sscnd.report.network import STATES, Names, describe_node, lane_totals, nodes
+from sscnd.report.numbers import amount
+from sscnd.report.palette import NEUTRAL, TIER_COLOURS, WORSE
+
+
+def can_map(case: Case) -> bool:
+    """Whether most of the case has coordinates. If not, the tiered diagram shows it better."""
+    return bool(case.places()["latitude"].notna().mean() > 0.5)
+
+
+def map_content(case: Case, design: Design | None, products: Names, legs: Names) -> dict[str, Any]:
+    everything = nodes(case, design)
+    placed = everything.dropna(subset=["latitude", "longitude"])
+    placed = placed.assign(longitude=gathered(placed["longitude"]))
+    places = [
+        {
+            "tier": place.tier,
+            "name": place.name,
+            "state": place.state,
+            "at": [round(place.latitude, 5), round(place.longitude, 5)],
+            "tip": [place.name, describe_node(place.tier, place.state), place.details],
+        }
+        for place in placed.itertuples()
+    ]
+    lanes = {"lanes": [], "legs": {}} if design is None else _lanes(design, products, legs, places)
+    unplaced = len(everything) - len(placed)
+    return lanes | {
+        "places": places,
+        "tiers": {tier: label(tier) for tier in TIERS if (placed["tier"] == tier).any()},
+        "states": {state: words for state, words in STATES.items() if (placed["state"] == state).any()},
+        "colours": TIER_COLOURS | {"neutral": NEUTRAL, "short": WORSE},
+        "note": f"Not drawn, for lack of coordinates: {unplaced:,} of {len(everything):,} places" if unplaced else "",
+    }
+
+
+def gathered(longitudes: pd.Series) -> pd.Series:
+    """Longitudes with the world cut at their widest gap, so that a network around the Pacific stays in one piece."""
+    ordered = np.sort(longitudes.to_numpy())
+    if not len(ordered):
+        return longitudes
+    west = ordered[np.argmax(np.diff(ordered, prepend=ordered[-1] - 360))]
+    return longitudes.where(longitudes >= west, longitudes + 360)
+
+
+def _lanes(design: Design, products: Names, legs: Names, places: list[dict[str, Any]]) -> dict[str, Any]:
+    position = {(place["tier"], place["name"]): at for at, place in enumerate(places)}
+    totals = lane_totals(design, products, legs).sort_values("size", ascending=False)
+    widest = totals["size"].max()
+    lanes = []
+    for lane in totals.to_dict("records"):
+        ends = [position.get((lane[f"{end}_tier"], lane[end])) for end in ("from", "to")]
+        if None not in ends:
+            figures = (
+                amount(key, lane[key], design.currency) for key in ("freight_cost", "freight_carbon") if lane[key]
+            )
+            freight = ", ".join(figures)
+            tip = [f"{lane['from']} → {lane['to']}", amount("quantity", lane["quantity"])]
+            tip.append(freight and f"Freight: {freight}")
+            lanes.append({"leg": lane["leg"], "ends": ends, "size": round(lane["size"] / widest, 3), "tip": tip})
+    largest = totals.drop_duplicates("leg").set_index("leg")
+    keys = {
+        leg: {
+            "label": label(leg),
+            "size": largest.loc[leg, "size"] / widest,
+            "amount": amount("quantity", largest.loc[leg, "quantity"]),
+        }
+        for leg in LEGS
+        if leg in largest.index
+    }
+    return {"lanes": lanes, "legs": keys}

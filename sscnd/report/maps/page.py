@@ -1,0 +1,85 @@
+"""The map as a Folium object and as a page, with Leaflet and the land outlines inside it."""
+
+import base64
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+import folium
+from branca.element import Element, MacroElement
+
+from sscnd.case import Case
+from sscnd.model import Design
+from sscnd.report.escaping import for_script
+from sscnd.report.maps.content import map_content
+from sscnd.report.network import Names
+
+_SCRIPTS = ("symbols.js", "placement.js", "legend.js", "network.js")
+
+
+def network_map(
+    case: Case,
+    design: Design | None = None,
+    *,
+    products: Names = None,
+    legs: Names = None,
+    dark: bool = False,
+    street_tiles: bool = False,
+) -> folium.Map:
+    """The map of a design, or of the case's candidates. Only `street_tiles` makes it use the network.
+
+    A click on a place posts `{sscndSite: [tier, name]}` to the window that frames the map.
+    """
+    drawn = folium.Map(
+        tiles="OpenStreetMap" if street_tiles else None,
+        control_scale=True,
+        font_size="12px",
+        zoom_snap=0.25,
+        scroll_wheel_zoom=False,
+    )
+    drawn.default_js = [("leaflet", _leaflet("leaflet.js", "text/javascript"))]
+    drawn.default_css = [("leaflet_css", _leaflet("leaflet.css", "text/css"))]
+    content = map_content(case, design, products, legs) | {"dark": dark and not street_tiles}
+    return drawn.add_child(_Network(content))
+
+
+def map_html(case: Case, design: Design | None = None, **options: Any) -> str:
+    """A whole page that fills its frame; the options are those of `network_map`."""
+    return network_map(case, design, **options).get_root().render()
+
+
+class _Network(MacroElement):
+    """All places and lanes as one script: a Folium object for each takes seconds on a large case."""
+
+    def __init__(self, content: dict[str, Any]) -> None:
+        super().__init__()
+        self.content = content
+
+    def render(self, **kwargs: Any) -> None:
+        page: Any = self.get_root()
+        drawn: Any = self._parent
+        call = f"drawNetwork({drawn.get_name()}, {for_script(self.content)}, {_asset('land.json')});"
+        page.header.add_child(_Verbatim(f"<style>{_asset('network.css')}</style>"), name="network_css")
+        page.script.add_child(_Verbatim("\n".join([*map(_asset, _SCRIPTS), call])), name="network")
+
+
+class _Verbatim(Element):
+    """Text that Folium does not read as a template."""
+
+    def __init__(self, text: str) -> None:
+        super().__init__()
+        self.text = text
+
+    def render(self, **kwargs: Any) -> str:
+        return self.text
+
+
+@cache
+def _asset(name: str) -> str:
+    return (files("sscnd.report.maps") / name).read_text(encoding="utf-8")
+
+
+@cache
+def _leaflet(name: str, media_type: str) -> str:
+    content = (files("xstatic.pkg.leaflet") / "data" / name).read_bytes()
+    return f"data:{media_type};base64,{base64.b64encode(content).decode()}"

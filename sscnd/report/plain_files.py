@@ -1,0 +1,74 @@
+"""CSV and GeoJSON, for other programs to read."""
+
+import io
+import json
+import math
+import zipfile
+from collections.abc import Iterable
+from typing import Any
+
+import pandas as pd
+
+from sscnd.case import Case
+from sscnd.model import Design
+from sscnd.report.escaping import file_name, for_csv
+from sscnd.report.network import flows_with_tiers, nodes, site_summary
+from sscnd.report.provenance import check_same_case
+from sscnd.report.tables import design_tables, indicators
+from sscnd.report.workbook import Table
+
+GEOJSON_FORMAT = 1
+Position = tuple[float, float]
+
+
+def to_csv(frame: pd.DataFrame) -> bytes:
+    """UTF-8 with the byte order mark that Excel needs to read Chinese."""
+    safe = frame.map(lambda value: for_csv(value) if isinstance(value, str) else value)
+    safe = safe.rename(columns=lambda name: for_csv(str(name)))
+    return safe.to_csv(index=False, lineterminator="\r\n", float_format="%.12g").encode("utf-8-sig")
+
+
+def csv_zip(design: Design, extra: Iterable[Table] = ()) -> bytes:
+    """A zip with a CSV file for each of the design's tables."""
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
+        for number, table in enumerate((Table("Indicators", indicators(design)), *design_tables(design), *extra), 1):
+            archive.writestr(file_name(f"{number:02} {table.title}", "csv"), to_csv(table.frame))
+    return buffer.getvalue()
+
+
+def to_geojson(case: Case, design: Design) -> str:
+    """Places as points and flows as lines, with the result format's names and units (carbon in kg).
+
+    What has no coordinates is kept, with no geometry.
+    """
+    check_same_case(case, design)
+    places = nodes(case, design).drop(columns="details")
+    places = places.merge(site_summary(design).drop(columns="decision"), how="left", on=["tier", "name"])
+    positions, features = {}, []
+    for place in places.to_dict("records"):
+        position, point = (place.pop("longitude"), place.pop("latitude")), None
+        if not math.isnan(position[0]):
+            positions[place["tier"], place["name"]] = position
+            point = {"type": "Point", "coordinates": position}
+        features.append(_feature("place", point, place))
+    for flow in flows_with_tiers(design).to_dict("records"):
+        start, end = (positions.get((flow.pop(f"{side}_tier"), flow[side])) for side in ("from", "to"))
+        features.append(_feature("flow", _line(start, end) if start and end else None, flow))
+    head = {"type": "FeatureCollection", "format": GEOJSON_FORMAT, "currency": design.currency}
+    return json.dumps(head | {"features": features}, ensure_ascii=False, allow_nan=False)
+
+
+def _feature(kind: str, geometry: dict[str, Any] | None, properties: dict[Any, Any]) -> dict[str, Any]:
+    filled = {name: None if pd.isna(value) or value == "" else value for name, value in properties.items()}
+    return {"type": "Feature", "geometry": geometry, "properties": {"kind": kind} | filled}
+
+
+def _line(start: Position, end: Position) -> dict[str, Any]:
+    """The short way; cut in two where that crosses the date line, as GeoJSON asks."""
+    if abs(end[0] - start[0]) <= 180:
+        return {"type": "LineString", "coordinates": [start, end]}
+    edge = math.copysign(180, start[0])
+    span = end[0] + 2 * edge - start[0]
+    latitude = start[1] + (end[1] - start[1]) * ((edge - start[0]) / span if span else 0)
+    return {"type": "MultiLineString", "coordinates": [[start, (edge, latitude)], [(-edge, latitude), end]]}

@@ -1,0 +1,131 @@
+"""What a design rests on: its scenario, the case's assumptions, and the run that found it."""
+
+from collections.abc import Iterator, Mapping
+
+import pandas as pd
+
+from sscnd.case import Case
+from sscnd.errors import InputError
+from sscnd.model import PILLARS, Design, Scenario
+from sscnd.report.labels import CARBON_UNIT, KG_PER_TONNE, label
+from sscnd.report.numbers import amount, percent
+from sscnd.report.workbook import Table
+
+_SCALINGS = {
+    "worst_chain": "Each indicator against its value if all demand went through the worst sites",
+    "range": "Each indicator against the spread between its best and its worst value",
+}
+_RULES = {
+    "open": "Must run",
+    "close": "Must not run",
+    "max_distance": "Distance to a customer, at most",
+    "single_sourcing": "One site serves each customer",
+    "shortage_cost": "Demand may go unmet, at a cost of",
+    "whole_units": "Whole units only",
+}
+_EXACT = 9  # digits: a planner's own figure is repeated in full
+
+
+def check_same_case(case: Case, design: Design) -> None:
+    """An export must not pair a design with places and assumptions that it was not solved on."""
+    if case.fingerprint != design.case_fingerprint:
+        raise InputError(
+            f'This design was solved on other data ("{design.case_name}") than the case given with it. '
+            "Give the case as it was then, or solve again."
+        )
+
+
+def scenario_table(scenario: Scenario, currency: str = "") -> pd.DataFrame:
+    """A scenario in planners' words: its weights, and the rules and changes in use."""
+    return pd.DataFrame(list(_scenario_rows(scenario, currency)), columns=["Section", "Setting", "Value"])
+
+
+def assumptions_table(case: Case, design: Design) -> pd.DataFrame:
+    """Warnings, what was assumed, the factors that the design's figures use, and how to repeat the run."""
+    rows = [("Warning", str(warning)) for warning in case.warnings]
+    rows += [("Assumed", str(note)) for note in dict.fromkeys((*design.notes, *case.notes))]
+    rows += [("Case setting", setting) for setting in _settings(case)]
+    rows += [("Factor", factor) for factor in _factors(case, design)]
+    bound = "no bound was proven" if design.bound is None else f"no design can score below {design.bound:.6g}"
+    scales = "; ".join(f"{label(name).lower()} {amount(name, v, design.currency)}" for name, v in design.scales.items())
+    rows += [
+        ("Score", f"{design.objective:.6g}, where lower is better; {bound}."),
+        ("Score", f"Scales: {scales}."),
+        ("Run", f"Case {design.case_name or 'without a name'}, data fingerprint {design.case_fingerprint[:16]}."),
+        (
+            "Run",
+            f"sscnd {design.version}, method {design.method}, seed {design.seed}, "
+            f"{design.generations:,} generations, {design.seconds:.1f} s.",
+        ),
+    ]
+    return pd.DataFrame(rows, columns=["Kind", "Statement"])
+
+
+def provenance_tables(case: Case, design: Design) -> list[Table]:
+    return [
+        Table("Scenario", scenario_table(design.scenario, design.currency)),
+        Table("Assumptions", assumptions_table(case, design)),
+    ]
+
+
+def _scenario_rows(scenario: Scenario, currency: str) -> Iterator[tuple[str, str, str]]:
+    weights, stated = scenario.weights, scenario.to_dict()
+    groups = {"Weights": tuple(PILLARS)} | {
+        f"{label(pillar)} weights": members
+        for pillar, members in PILLARS.items()
+        if len(members) > 1 and weights.of(pillar)
+    }
+    for section, members in groups.items():
+        total = sum(map(weights.of, members)) or 1.0
+        yield from ((section, label(name), percent(weights.of(name) / total)) for name in members)
+    yield "Scales", "Method", _SCALINGS[scenario.scaling]
+    yield from (("Scales", label(name), amount(name, value, currency)) for name, value in scenario.scales.items())
+    for name, value in stated.get("rules", {}).items():
+        yield "Rules", _rule_label(name), _rule_value(name, value, currency)
+    for name, factor in stated.get("changes", {}).items():
+        for target, value in (factor if isinstance(factor, Mapping) else {"all": factor}).items():
+            setting = label(name) if target == "all" else f"{label(name)}: {target}"
+            yield "Changes", setting, f"× {value:g} ({percent(value - 1, signed=True)})"
+
+
+def _rule_label(name: str) -> str:
+    side, _, subject = name.partition("_")
+    if name in _RULES or side not in ("min", "max"):
+        return _RULES.get(name) or label(name)
+    return f"{label(subject)}, at {'most' if side == 'max' else 'least'}"
+
+
+def _rule_value(name: str, value: list[str] | float, currency: str) -> str:
+    if isinstance(value, list):
+        return ", ".join(value)
+    if isinstance(value, bool):
+        return "Yes"
+    if name == "carbon_price":
+        return f"{amount('cost', value * KG_PER_TONNE, currency, _EXACT)} per {CARBON_UNIT}"
+    if name == "shortage_cost":
+        return f"{amount('cost', value, currency, _EXACT)} a unit"
+    return amount(name.partition("_")[2], value, currency, _EXACT)
+
+
+def _settings(case: Case) -> Iterator[str]:
+    settings = case.settings
+    yield "All figures are for one planning period" + (f", in {settings.currency}." if settings.currency else ".")
+    if case.places()["latitude"].notna().any():
+        yield f"A distance that no lane states is {settings.circuity:g} times the straight line."
+    if (case.plants["jobs"] > 0).any() or (case.distributors["jobs"] > 0).any():
+        yield (
+            "A site with jobs and no stated minimum, unless it must open, handles at least "
+            f"{percent(settings.min_utilisation)} of its capacity, or of total demand if that is less."
+        )
+    if settings.amortisation_years != 1:
+        yield f"Opening and closing costs are spread over {settings.amortisation_years:g} years; one is charged."
+
+
+def _factors(case: Case, design: Design) -> Iterator[str]:
+    money = f" {design.currency}".rstrip()
+    energies, modes = case.energy_sources(), case.transport_modes()
+    used = design.sites.loc[design.sites["running"], "energy"]
+    for source in energies[energies["name"].isin(used)].itertuples():
+        yield f"{source.name}: {source.carbon:g} kg CO₂ and {source.price:g}{money} per {source.unit or 'unit'}."
+    for mode in modes[modes["mode"].isin(design.flows.dropna(subset="distance")["mode"])].itertuples():
+        yield f"{mode.mode}: {mode.carbon:g} kg CO₂ and {mode.cost:g}{money} per tonne-km, unless a lane differs."

@@ -1,0 +1,129 @@
+"""A design's tables as planners read them, for pages, workbooks and reports alike."""
+
+import pandas as pd
+
+from sscnd.case import LEGS
+from sscnd.model import PILLARS, Design
+from sscnd.report.labels import heading, in_unit, label, readable, unit
+from sscnd.report.network import SITE_COSTS, SUPPLY, site_summary
+from sscnd.report.workbook import Table
+
+_PARTS = {
+    "fixed": "Fixed costs of sites",
+    "opening": "Opening sites",
+    "closing": "Closing sites",
+    "handling": "Handling at distributors",
+    "shortage": "Unmet demand",
+    "materials": "Bought materials",
+    "fuel": "Own fuel",
+}
+_DECISIONS = ("open", "close", "switch", "keep", "unused")
+NO_DATA = "no data"
+
+
+def part_label(part: str) -> str:
+    """The words for a part of the cost or carbon breakdown."""
+    return _PARTS.get(part) or label(part)
+
+
+def is_measured(design: Design, indicator: str) -> bool:
+    """False where the case has no data for an indicator, whose zero then means nothing."""
+    return indicator in design.scales or design.indicators[indicator] != 0
+
+
+def indicators(design: Design) -> pd.DataFrame:
+    rows = [
+        {
+            "pillar": pillar,
+            "indicator": name,
+            "value": in_unit(name, design.indicators[name]) if is_measured(design, name) else None,
+            "unit": unit(name, design.currency) if is_measured(design, name) else NO_DATA,
+            "Weight in the score (%)": 100 * design.shares.get(name, 0.0),
+        }
+        for pillar, members in PILLARS.items()
+        for name in members
+    ]
+    return readable(pd.DataFrame(rows))
+
+
+def sites(design: Design) -> pd.DataFrame:
+    """Every plant and distributor with all its figures, changes first."""
+    columns = ["tier", "name", "decision", "energy", "option", "replaces", "throughput", "capacity", "utilisation"]
+    columns += [*SITE_COSTS, "carbon", "jobs", "accidents", "violations"]
+    return _shown(_changes_first(design)[columns], design)
+
+
+def decisions(design: Design) -> pd.DataFrame:
+    """What to open, close, switch and keep. Candidates that stay unused are left out."""
+    chosen = _changes_first(design).query("decision != 'unused'")
+    columns = ["decision", "tier", "name", "energy", "option", "replaces", "throughput", "jobs"]
+    return _shown(chosen[[*columns, "opening_cost", "closing_cost"]], design)
+
+
+def utilisation(design: Design) -> pd.DataFrame:
+    """Running sites, fullest first. A site with no capacity limit has no utilisation."""
+    running = site_summary(design).query("running").sort_values("utilisation", ascending=False, kind="stable")
+    return _shown(running[["tier", "name", "energy", "option", "throughput", "capacity", "utilisation"]], design)
+
+
+def purchases(design: Design) -> pd.DataFrame:
+    bought = design.flows[design.flows["leg"] == SUPPLY]
+    bought = bought.rename(columns={"from": "supplier", "to": "plant", "product": "material"})
+    totals = bought.groupby(["supplier", "material", "plant"], as_index=False)
+    return _shown(totals[["quantity", "purchase_cost", "material_carbon"]].sum(), design)
+
+
+def production(design: Design) -> pd.DataFrame:
+    return _shown(design.production.sort_values(["plant", "product"]), design)
+
+
+def flows(design: Design) -> pd.DataFrame:
+    ordered = design.flows.assign(order=design.flows["leg"].map(LEGS.index)).sort_values(["order", "from", "to"])
+    return _shown(ordered.drop(columns=["order", "purchase_cost", "material_carbon"]), design)
+
+
+def shortages(design: Design) -> pd.DataFrame:
+    short = design.shortages.rename(columns={"quantity": "unmet_demand", "cost": "shortage_cost"})
+    short = short.assign(unmet_share=short["unmet_demand"] / short["demand"])
+    columns = ["customer", "product", "demand", "unmet_demand", "unmet_share", "shortage_cost"]
+    return _shown(short.sort_values("unmet_demand", ascending=False, kind="stable")[columns], design)
+
+
+def breakdown(design: Design, indicator: str) -> pd.DataFrame:
+    """The parts of "cost" or "carbon" that are not zero, largest first."""
+    parts = pd.Series(dict(design.breakdown[indicator]), dtype=float)
+    parts = parts[parts != 0].sort_values(ascending=False)
+    return pd.DataFrame(
+        {
+            "Part": [part_label(str(part)) for part in parts.index],
+            heading(indicator, design.currency): in_unit(indicator, parts).to_numpy(),
+            heading("share"): 100 * parts.to_numpy() / (parts.sum() or 1.0),
+        }
+    )
+
+
+def cost_breakdown(design: Design) -> pd.DataFrame:
+    return breakdown(design, "cost")
+
+
+def carbon_breakdown(design: Design) -> pd.DataFrame:
+    return breakdown(design, "carbon")
+
+
+def design_tables(design: Design) -> list[Table]:
+    """The design's detailed tables that have rows, shortages first."""
+    views = (shortages, sites, purchases, production, flows, cost_breakdown, carbon_breakdown)
+    return [Table(label(view.__name__), frame) for view in views if len(frame := view(design))]
+
+
+def _changes_first(design: Design) -> pd.DataFrame:
+    summary = site_summary(design)
+    return summary.sort_values("decision", key=lambda decision: decision.map(_DECISIONS.index), kind="stable")
+
+
+def _shown(table: pd.DataFrame, design: Design) -> pd.DataFrame:
+    """Readable, and without the columns that this case says nothing about."""
+    blank = (table.isna() | (table == "")).all()
+    unmeasured = {name for name in design.indicators if not is_measured(design, name)}
+    useless = [c for c in table.columns if blank[c] or c in unmeasured or c.rpartition("_")[2] in unmeasured]
+    return readable(table.drop(columns=useless) if len(table) else table, design.currency)
