@@ -1,0 +1,26 @@
+"""Charts and tables, shown in one way on every page."""
+
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+from plotly.graph_objects import Figure
+
+from sscnd.report.numbers import decimals
+
+CHART_CONFIG = {"displaylogo": False, "modeBarButtonsToRemove": ["lasso2d", "select2d", "autoScale2d"]}
+
+
+def chart(figure: Figure, key: str, **options: Any) -> Any:
+    """Draw a figure. `options` go to `st.plotly_chart`, whose selection is returned."""
+    return st.plotly_chart(figure, key=key, config=CHART_CONFIG, **options)
+
+
+def table(frame: pd.DataFrame, **options: Any) -> Any:
+    """Show a readable table, with each column rounded to suit its figures. `options` go to `st.dataframe`."""
+    formats = {
+        str(name): st.column_config.NumberColumn(format=f"%,.{decimals(values)}f")
+        for name, values in frame.select_dtypes("number").items()
+    }
+    formats |= options.pop("column_config", {})
+    return st.dataframe(frame, hide_index=True, column_config=formats, placeholder="", **options)

@@ -1,0 +1,101 @@
+"""Pickers for the case and the design, and the solver's settings."""
+
+from typing import Any
+
+import streamlit as st
+
+from sscnd.ui.desk import Desk
+from sscnd.workspace import DesignInfo
+
+METHODS = {
+    "evolve": "Fast search (evolve)",
+    "exact": "Exact search (MILP)",
+    "ea1": "Published forest, adaptive (ea1)",
+    "ea2": "Published forest, fixed rates (ea2)",
+    "ea3": "Published forest, random start (ea3)",
+}
+
+
+def design_title(info: DesignInfo) -> str:
+    name = info.run_label if info.run_kind == "solve" else f"{info.run_label}: {info.label}"
+    return f"Run {info.run_id} · {name}" + (" (out of date)" if info.out_of_date else "")
+
+
+def design_picker(desk: Desk, label: str, key: str, default: int | None = None) -> int:
+    """Choose one of the case's designs, by default the selected one. The case must have one."""
+    titles = _design_titles(desk, default or desk.design_id)
+    ids = list(titles)
+    index = ids.index(wanted) if (wanted := default or desk.design_id) in ids else 0
+    about = "Any design that a solve or a study has found for this case."
+    return st.selectbox(label, ids, index, titles.__getitem__, key=f"{key}_{desk.case_id}", help=about)
+
+
+def design_switch(desk: Desk) -> None:
+    """Change the tab's selected design."""
+    titles = _design_titles(desk, desk.design_id)
+    st.session_state["design_switch"] = desk.design_id
+    st.selectbox(
+        "Design",
+        titles,
+        format_func=titles.__getitem__,
+        key="design_switch",
+        help="The design that the Network, Explain and Export pages show. Every run of this case is here.",
+        on_change=lambda: desk.use_design(st.session_state["design_switch"]),
+    )
+
+
+def case_picker(desk: Desk) -> None:
+    names = {info.id: info.name for info in desk.workspace.cases.all()}
+    if len(names) > 1:
+        st.session_state["case_picker"] = desk.case_id
+        st.selectbox(
+            "Case",
+            names,
+            format_func=names.__getitem__,
+            key="case_picker",
+            help="Turn to another case, with its own scenarios and designs. Save an edited scenario first.",
+            on_change=lambda: desk.use_case(st.session_state["case_picker"]),
+        )
+
+
+def solver_settings(key: str, seconds: float = 10) -> dict[str, Any]:
+    """The solver's options, folded away. They keep their values across pages."""
+    with st.expander("Solver settings"):
+        return {
+            "seconds": st.number_input(
+                "Time limit (s)",
+                1.0,
+                86_400.0,
+                float(seconds),
+                5.0,
+                "%g",
+                key=f"{key}_seconds",
+                help="The search ends sooner when it has proven its answer. Give a large case more time.",
+                persist_state="session",
+            ),
+            "method": st.selectbox(
+                "Method",
+                METHODS,
+                format_func=METHODS.__getitem__,
+                key=f"{key}_method",
+                help="The fast search suits every case. The exact one is for small cases, and the others repeat "
+                "the published algorithm.",
+                persist_state="session",
+            ),
+            "seed": st.number_input(
+                "Random seed",
+                0,
+                2**31 - 1,
+                key=f"{key}_seed",
+                help="Another seed makes the search take another path.",
+                persist_state="session",
+            ),
+        }
+
+
+def _design_titles(desk: Desk, wanted: int) -> dict[int, str]:
+    titles = {info.id: design_title(info) for info in desk.designs()}
+    # A design that a study met on its way is in no run's results, but may have been opened from the pool.
+    for design_id in {wanted, desk.design_id} - {0, *titles}:
+        titles = {design_id: design_title(desk.workspace.designs.info(design_id))} | titles
+    return titles

@@ -1,0 +1,177 @@
+"""What one browser tab is working on: a case, a scenario and a design."""
+
+from contextlib import suppress
+from pathlib import Path
+
+import streamlit as st
+
+from sscnd.case import Case
+from sscnd.errors import InputError
+from sscnd.model import Design, Scenario
+from sscnd.ui.links import Link
+from sscnd.workspace import CaseInfo, DesignInfo, NotFoundError, Workspace, default_home
+
+AWAITED = "awaited"  # the slot of the solve whose design is selected when it ends
+
+
+class Desk:
+    """A tab's choices. They live in its session, and in its link so that a reload finds them again.
+
+    `scenario` is a working copy: nothing changes a saved scenario until it is saved again.
+    `revision` rises when another case or a saved scenario is loaded. `notices` wait for the next page to show them.
+    """
+
+    def __init__(self, workspace: Workspace) -> None:
+        self.workspace = workspace
+        self.case_id = 0  # ids count from 1
+        self.design_id = 0
+        self.scenario = Scenario()
+        self.scenario_name = ""
+        self.runs: dict[str, int] = {}
+        self.revision = 0
+        self.notices: list[str] = []
+
+    @property
+    def case_info(self) -> CaseInfo:
+        return self.workspace.cases.info(self.case_id)
+
+    @property
+    def case(self) -> Case:
+        return self.workspace.cases.load(self.case_id)
+
+    @property
+    def design_info(self) -> DesignInfo:
+        return self.workspace.designs.info(self.design_id)
+
+    @property
+    def design(self) -> Design:
+        return self.load_design(self.design_id)
+
+    @property
+    def design_case(self) -> Case:
+        """The case as it was when the selected design was made."""
+        return self.workspace.designs.case(self.design_id)
+
+    @property
+    def scenario_edited(self) -> bool:
+        return self.scenario != self._saved_scenario()
+
+    @property
+    def scenario_title(self) -> str:
+        return (self.scenario_name or "Default") + (" (edited)" if self.scenario_edited else "")
+
+    def load_design(self, design_id: int) -> Design:
+        return self.workspace.designs.load(design_id)
+
+    def designs(self) -> list[DesignInfo]:
+        return self.workspace.designs.all(self.case_id)
+
+    def use_case(self, case_id: int) -> None:
+        """Turn to a case, with its latest design. Rules name a case's sites, so the scenario starts afresh."""
+        if case_id != self.case_id:
+            self.case_id, self.runs = case_id, {}
+            self.design_id = self._latest_design()
+            self.use_scenario(Scenario(), "")
+
+    def use_scenario(self, scenario: Scenario, name: str | None = None) -> None:
+        self.scenario = scenario
+        if name is not None:
+            self.scenario_name = name
+            self.revision += 1
+        self.write_link()
+
+    def use_design(self, design_id: int) -> None:
+        self.use_case(self.workspace.designs.info(design_id).case_id)
+        self.design_id = design_id
+        self.write_link()
+
+    def use_design_scenario(self) -> None:
+        """Work on from the scenario that made the selected design."""
+        name = self.design_info.scenario_name.removesuffix(" (edited)")
+        self.use_scenario(self.design.scenario, name if name in self.workspace.scenarios.all(self.case_id) else "")
+
+    def use_run(self, slot: str, run_id: int) -> None:
+        self.runs[slot] = run_id
+        self.write_link()
+
+    def link(self) -> Link:
+        return Link(
+            case=self.case_id,
+            design=self.design_id,
+            scenario=self.scenario_name,
+            draft=self.scenario if self.scenario_edited else None,
+            runs=self.runs,
+        )
+
+    def write_link(self) -> None:
+        st.query_params.from_dict(self.link().to_query())
+
+    def follow(self, link: Link) -> None:
+        """Take up what a link names. A link to a design alone also opens its case and its scenario."""
+        if link.case:
+            self.use_case(self.workspace.cases.info(link.case).id)
+        elif link.design:
+            self.use_design(link.design)
+            self.use_design_scenario()
+        if link.scenario or link.draft:
+            saved = self.workspace.scenarios.all(self.case_id).get(link.scenario)
+            self.use_scenario(link.draft or saved or Scenario(), link.scenario if saved else "")
+        self.runs = dict(link.runs)
+        if link.design:
+            self.use_design(link.design)
+
+    def refresh(self) -> None:
+        """Catch up with what workers and other tabs have done."""
+        cases = [info.id for info in self.workspace.cases.all()]
+        if self.case_id not in cases:
+            if self.case_id:
+                self.notices.append("The case that you were working on has been deleted.")
+            self.use_case(cases[0] if cases else 0)
+        if self.scenario_name and self.scenario_name not in self.workspace.scenarios.all(self.case_id):
+            self.scenario_name = ""
+        self._collect_awaited()
+        try:
+            self.workspace.designs.info(self.design_id)
+        except NotFoundError:
+            self.design_id = self._latest_design()
+        self.write_link()
+
+    def _collect_awaited(self) -> None:
+        if AWAITED in self.runs:
+            with suppress(NotFoundError):
+                run = self.workspace.runs.get(self.runs[AWAITED])
+                if run.active:
+                    return
+                if run.design_id and run.case_id == self.case_id:
+                    self.design_id = run.design_id
+            del self.runs[AWAITED]
+
+    def _latest_design(self) -> int:
+        """The result of the latest solve that has ended, or else of any run."""
+        ended = [run for run in self.workspace.runs.all(self.case_id) if run.design_id and not run.active]
+        solves = [run for run in ended if run.kind == "solve"]
+        return next((run.design_id or 0 for run in solves or ended), 0)
+
+    def _saved_scenario(self) -> Scenario:
+        if not self.scenario_name:
+            return Scenario()
+        return self.workspace.scenarios.all(self.case_id).get(self.scenario_name, Scenario())
+
+
+def current_desk() -> Desk:
+    """This tab's desk. A new tab, or a reloaded one, starts from its link."""
+    if "desk" not in st.session_state:
+        desk = Desk(_workspace(default_home()))
+        try:
+            desk.follow(Link.from_query(st.query_params.to_dict()))
+        except NotFoundError as error:
+            desk.notices.append(f"This link cannot be followed, so the page shows your latest work. {error}")
+        except InputError as error:
+            desk.notices.append(str(error))
+        st.session_state["desk"] = desk
+    return st.session_state["desk"]
+
+
+@st.cache_resource(show_spinner=False)
+def _workspace(home: Path) -> Workspace:
+    return Workspace(home)

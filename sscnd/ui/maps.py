@@ -1,0 +1,45 @@
+"""The map on a page: it keeps its view from one rerun to the next, and reports the site that was clicked."""
+
+from collections.abc import Collection
+from functools import lru_cache
+from pathlib import Path
+
+import streamlit as st
+
+from sscnd.case import Case
+from sscnd.model import Design
+from sscnd.report.figures import tier_diagram
+from sscnd.report.maps import can_map, map_html
+from sscnd.ui.charts import chart
+
+SCRIPT = Path(__file__).with_name("map_frame.js").read_text(encoding="utf-8")
+MAPS_IN_MEMORY = 12
+
+_page = lru_cache(MAPS_IN_MEMORY)(map_html)
+
+
+def network_map(
+    case: Case,
+    design: Design | None = None,
+    *,
+    key: str,
+    height: int = 520,
+    clickable: bool = False,
+    products: Collection[str] | None = None,
+    legs: Collection[str] | None = None,
+    street_tiles: bool = False,
+) -> tuple[str, str] | None:
+    """Draw a design, or without one the case's sites, and return the tier and name of the site last clicked.
+
+    A case without places gets a diagram of its tiers instead.
+    """
+    products, legs = (tuple(chosen) if chosen else None for chosen in (products, legs))
+    if not can_map(case):
+        chart(tier_diagram(case, design, products=products, legs=legs), key=f"{key}_diagram")
+        return None
+    dark = st.context.theme.type == "dark"
+    html = _page(case, design, products=products, legs=legs, dark=dark, street_tiles=street_tiles)
+    frame = st.components.v2.component("map_frame", js=SCRIPT, isolate_styles=False)
+    data = {"html": html, "height": height, "clickable": clickable}
+    site = frame(key=key, data=data, height=height, on_site_change=lambda: None).site
+    return (site[0], site[1]) if site else None

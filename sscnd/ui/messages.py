@@ -1,0 +1,36 @@
+"""Errors and notes as messages for the planner, with their own text left as text."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+import streamlit as st
+
+from sscnd.errors import SscndError
+from sscnd.report import for_markdown
+
+
+@contextmanager
+def errors_as_messages() -> Iterator[None]:
+    """Show a failure inside the block as a message, and go on after the block."""
+    try:
+        yield
+    except SscndError as error:
+        show_error(str(error))
+
+
+def show_error(text: str) -> None:
+    st.error(as_markdown(text), icon=":material/error:")
+
+
+def as_markdown(text: str) -> str:
+    """Plain lines, of which those that start with "- " are a list."""
+    lines = filter(str.strip, text.splitlines())
+    return "\n".join(bullets([line[2:]]) if line.startswith("- ") else f"\n{for_markdown(line)}\n" for line in lines)
+
+
+def bullets(lines: Iterable[str]) -> str:
+    return "\n".join(f"- {for_markdown(line)}" for line in lines)
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"

@@ -1,0 +1,127 @@
+"""Launching a run, and watching it."""
+
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
+from typing import Any
+
+import streamlit as st
+
+from sscnd.model import Scenario
+from sscnd.report import for_markdown
+from sscnd.ui.desk import AWAITED, Desk
+from sscnd.ui.messages import as_markdown, errors_as_messages, show_error
+from sscnd.ui.navigation import page_link
+from sscnd.ui.weights import weights_title
+from sscnd.workspace import NotFoundError, Run
+
+POLL_SECONDS = 0.7
+
+
+def launch(
+    desk: Desk,
+    kind: str,
+    options: Mapping[str, Any] | None = None,
+    scenario: Scenario | None = None,
+    start: Iterable[int] = (),
+    slot: str | None = None,
+    label: str = "",
+    case_version: int | None = None,
+) -> int:
+    """Start a run of the current case, by default under the current scenario, and keep it in the tab's `slot`.
+
+    The design of a run in the slot "solve" becomes the selected one when the run ends.
+    """
+    scenario = scenario or desk.scenario
+    run_id = desk.workspace.runs.launch(
+        desk.case_id,
+        scenario,
+        kind=kind,
+        options=options,
+        start=start,
+        label=label or (weights_title(scenario.weights) if kind == "solve" else ""),
+        scenario_name=desk.scenario_title if scenario == desk.scenario else "",
+        case_version=case_version,
+    )
+    watch(desk, slot or kind, run_id)
+    return run_id
+
+
+def watch(desk: Desk, slot: str, run_id: int) -> None:
+    desk.use_run(slot, run_id)
+    if slot == "solve":
+        desk.use_run(AWAITED, run_id)
+
+
+def current_run(desk: Desk, slot: str, kind: str | None = None) -> Run | None:
+    """The run in this tab's slot, or else the case's latest run of `kind`."""
+    if slot in desk.runs:
+        with suppress(NotFoundError):
+            if (run := desk.workspace.runs.get(desk.runs[slot])).case_id == desk.case_id:
+                return run
+    return next(iter(desk.workspace.runs.all(desk.case_id, kind=kind, limit=1)), None) if kind else None
+
+
+def run_again(desk: Desk, run: Run) -> None:
+    """Repeat a run, in the slots where this tab had it."""
+    with errors_as_messages():
+        new_id = desk.workspace.runs.again(run.id)
+        for slot in [slot for slot, held in desk.runs.items() if held == run.id] or [run.kind]:
+            watch(desk, slot, new_id)
+        st.rerun()
+
+
+def run_panel(desk: Desk, run: Run, show: Callable[[Run], None] | None = None) -> None:
+    """A run's progress or its outcome. `show` draws what it has found: repeatedly while it lasts, then once more."""
+    if run.active:
+        _live(desk, run.id, show)
+        return
+    if run.id == desk.runs.get(AWAITED):
+        st.rerun()  # it ended while the page was being drawn, and its design is yet to be selected
+    _outcome(desk, run)
+    if show:
+        show(run)
+
+
+@st.fragment(run_every=POLL_SECONDS)
+def _live(desk: Desk, run_id: int, show: Callable[[Run], None] | None) -> None:
+    try:
+        run = desk.workspace.runs.get(run_id)
+    except NotFoundError:
+        st.rerun()
+    if not run.active:
+        st.rerun()
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.progress(min(max(run.fraction, 0.0), 1.0), text=f"**{for_markdown(run.label)}** · {_doing(run)}")
+        about = "End the search now, and keep what it has found."
+        if st.button("Stop", icon=":material/stop:", key=f"stop_{run.id}", help=about, disabled=run.stop_requested):
+            with errors_as_messages():
+                desk.workspace.runs.stop(run.id)
+    if show:
+        show(run)
+
+
+def _doing(run: Run) -> str:
+    if run.state == "queued":
+        return "waiting for another run to end"
+    if run.stop_requested:
+        return "stopping"
+    return f"searching for {run.seconds:.0f} s" if run.seconds >= 1 else "starting"
+
+
+def _outcome(desk: Desk, run: Run) -> None:
+    kept = " What it had found by then is kept." if run.design_id else ""
+    if run.state == "failed":
+        show_error(run.message + (f"\n{kept}" if run.failure == "fault" else ""))
+    elif run.state == "stopped":
+        st.info(as_markdown(run.message or f"This run was stopped early.{kept}"), icon=":material/stop_circle:")
+    if run.out_of_date:
+        st.warning("**Out of date.** The case has been edited since this run.", icon=":material/history:")
+    if run.state == "done" and not run.out_of_date:
+        return
+    with st.container(horizontal=True, vertical_alignment="center"):
+        about = "Start this run again with its own scenario and settings, on the case as it stands."
+        if st.button("Run again", icon=":material/replay:", key=f"again_{run.id}", help=about):
+            run_again(desk, run)
+        if run.failure in ("infeasible", "input"):
+            page_link("Scenario", "Change the rules")
+            page_link("Data", "Change the data")

@@ -1,0 +1,95 @@
+"""The sliders for a scenario's weights."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from sscnd.errors import ScenarioError
+from sscnd.model import Scenario, Weights
+from sscnd.model.indicators import PILLARS, WASTES
+from sscnd.report import label, percent
+from sscnd.report.palette import PILLAR_COLOURS
+from sscnd.ui.desk import Desk
+
+_RELATIVE = "Only the proportions among the three pillars count."
+HELP = {
+    "economic": f"How much total cost matters. {_RELATIVE}",
+    "environmental": f"How much carbon, waste gas, waste water and solid waste matter. {_RELATIVE}",
+    "social": f"How much more jobs, fewer accidents and fewer violations matter. {_RELATIVE}",
+    "carbon": "Carbon's share of the environmental weight. The three wastes divide the rest.",
+}
+
+
+def weight_sliders(desk: Desk, key: str = "weights") -> Scenario:
+    """Sliders that edit the tab's scenario: the pillars and carbon, with the others folded away."""
+    with st.container(gap="xsmall"):
+        for pillar in PILLARS:
+            _slider(desk, key, pillar)
+        _share_bar(desk.scenario.weights)
+        _slider(desk, key, "carbon")
+    with st.expander("Other weights"):
+        for name in (*WASTES, *PILLARS["social"]):
+            _slider(desk, key, name)
+    return desk.scenario
+
+
+def weights_title(weights: Weights) -> str:
+    """A name for a design that says what it was solved for: "Cost only", or "Weights 50/30/20"."""
+    shares = _pillar_shares(weights)
+    if shares["economic"] == 1:
+        return "Cost only"
+    return "Weights " + "/".join(f"{100 * share:.0f}" for share in shares.values())
+
+
+def _slider(desk: Desk, key: str, name: str) -> None:
+    widget = f"{key}_{name}"
+    points = round(100 * desk.scenario.weights.of(name) / _full_scale(desk.scenario.weights, name))
+    if st.session_state.get(widget) != points:
+        st.session_state[widget] = points
+    st.slider(
+        "Carbon's share of environmental" if name == "carbon" else label(name),
+        0,
+        100,
+        format="%d%%" if name == "carbon" else "%d",
+        key=widget,
+        help=HELP.get(name, f"The weight of {label(name).lower()}, against the others in its pillar."),
+        on_change=_moved,
+        args=(desk, widget, name),
+    )
+
+
+def _full_scale(weights: Weights, name: str) -> float:
+    """The weight at the slider's right end. A scenario file may give weights such as 5, 3 and 2."""
+    group = next((members for members in PILLARS.values() if name in members), tuple(PILLARS))
+    values = [weights.of(member) for member in group]
+    return (sum(values) or 1.0) if name == "carbon" or max(values) > 1 else 1.0
+
+
+def _moved(desk: Desk, widget: str, name: str) -> None:
+    weights, share, title = desk.scenario.weights, st.session_state[widget] / 100, desk.scenario_title
+    try:
+        if name == "carbon":
+            weights = weights.with_carbon(share)
+        else:
+            weights = replace(weights, **{name: share * _full_scale(weights, name)})
+    except ScenarioError:
+        st.toast("At least one pillar needs some weight.", icon=":material/info:")
+        return
+    desk.use_scenario(replace(desk.scenario, weights=weights))
+    if desk.scenario_title != title:
+        st.rerun()  # the page's heading names the scenario, and lies outside any fragment
+
+
+def _pillar_shares(weights: Weights) -> dict[str, float]:
+    total = sum(weights.of(pillar) for pillar in PILLARS)
+    return {pillar: weights.of(pillar) / total for pillar in PILLARS}
+
+
+def _share_bar(weights: Weights) -> None:
+    shares = _pillar_shares(weights).items()
+    bar = "".join(f'<i style="flex:{share};background:{PILLAR_COLOURS[name]}"></i>' for name, share in shares if share)
+    legend = "".join(
+        f'<span><i style="background:{PILLAR_COLOURS[name]}"></i>{label(name)} {percent(share)}</span>'
+        for name, share in shares
+    )
+    st.html(f'<div class="shares"><div class="bar">{bar}</div><div class="legend">{legend}</div></div>')
