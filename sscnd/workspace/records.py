@@ -36,6 +36,7 @@ class Run:
     label: str
     case_id: int
     case_version: int
+    pinned: bool
     case_name: str
     out_of_date: bool
     scenario_name: str

@@ -43,39 +43,41 @@ class Runs:
         """Queue a solve or a study of the case, by default as it stands, and return the run's id.
 
         `options` are keyword arguments for the solver or the study, and `start` the ids of designs to start from.
+        A `case_version` pins the run to that version, as a study of one design needs, also when it is run again.
         """
-        stored = [to_json(part) for part in ((scenario or Scenario()).to_dict(), options or {}, list(start))]
+        columns: dict[str, Any] = {
+            "kind": kind,
+            "label": label or kind.replace("_", " ").capitalize(),
+            "scenario_name": scenario_name,
+            "scenario": to_json((scenario or Scenario()).to_dict()),
+            "options": to_json(options or {}),
+            "start": to_json(list(start)),
+            "created": time.time(),
+        }
         with self._db.transaction():
             version = self._cases.info(case_id).version
             if case_version is not None:
                 sql = "SELECT version FROM versions WHERE case_id = ? AND version = ?"
                 (version,) = self._db.row(f"Version {case_version} of case {case_id}", sql, case_id, case_version)
-            run_id = self._db.write(
-                "INSERT INTO runs (case_id, case_version, kind, label, scenario_name, scenario, options, start, created)"
-                " VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
-                *(case_id, version, kind, label or kind.replace("_", " ").capitalize(), scenario_name),
-                *(*stored, time.time()),
-            )
+            columns |= {"case_id": case_id, "case_version": version, "pinned": case_version is not None}
+            sql = f"INSERT INTO runs ({', '.join(columns)}) VALUES ({', '.join('?' * len(columns))})"
+            run_id = self._db.write(sql, *columns.values())
         tend(self._db, self._slots)
         return run_id
 
     def again(self, run_id: int) -> int:
-        """Launch a new run with the same settings, on the case as it stands. A cut-short solve resumes from its best."""
+        """Launch a new run with the same settings. A solve that was cut short resumes from its best design."""
         run = self.get(run_id)
-        start = run.start
-        if run.kind == SOLVE and run.state != "done" and run.design_id is not None:
-            start = (run.design_id, *start)
-        # Another kind of run may be about its start design, and then belongs with that design's case.
-        about_a_design = run.kind != SOLVE and bool(start)
+        resumed = (run.design_id,) if run.kind == SOLVE and run.state != "done" and run.design_id else ()
         return self.launch(
             run.case_id,
             run.scenario,
             kind=run.kind,
             options=run.options,
-            start=start if about_a_design or not run.out_of_date else (),
+            start=() if run.out_of_date and not run.pinned else (*resumed, *run.start),
             label=run.label,
             scenario_name=run.scenario_name,
-            case_version=run.case_version if about_a_design else None,
+            case_version=run.case_version if run.pinned else None,
         )
 
     def get(self, run_id: int) -> Run:
@@ -122,9 +124,8 @@ def _run(row: sqlite3.Row, dead: set[int]) -> Run:
         "options": json.loads(row["options"]),
         "start": tuple(json.loads(row["start"])),
         "trace": tuple(map(tuple, json.loads(row["trace"]))),
-        "out_of_date": bool(row["out_of_date"]),
-        "stop_requested": bool(row["stop_requested"]),
     }
+    values |= {flag: bool(row[flag]) for flag in ("pinned", "out_of_date", "stop_requested")}
     if row["id"] in dead and row["state"] == "running":
         values |= {"state": "failed", "failure": "fault", "message": WORKER_DIED}
     return Run(**values)

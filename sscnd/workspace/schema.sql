@@ -31,6 +31,7 @@ CREATE TABLE runs (
     id INTEGER PRIMARY KEY AUTOINCREMENT,
     case_id INTEGER NOT NULL REFERENCES cases ON DELETE CASCADE,
     case_version INTEGER NOT NULL,
+    pinned INTEGER NOT NULL,
     kind TEXT NOT NULL,
     label TEXT NOT NULL,
     scenario_name TEXT NOT NULL,

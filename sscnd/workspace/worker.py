@@ -71,8 +71,8 @@ class Worker:
             try:
                 designs.append(self._workspace.designs.load(design_id))
             except NotFoundError:
-                # A lost head start does no harm, but a study's first design may be its subject.
-                if position == 0 and self._run.kind != SOLVE:
+                # A lost head start does no harm, but a pinned study's first design is its subject.
+                if position == 0 and self._run.kind != SOLVE and self._run.pinned:
                     raise
         return tuple(designs)
 
