@@ -110,6 +110,11 @@ class Rules:
                 value = check_number(place, value, whole=name.endswith(("_plants", "_distributors")))
             object.__setattr__(self, name, value)
 
+    @property
+    def splits_freely(self) -> bool:
+        """Whether any fraction may travel on any lane, so that a linear programme finds the flows."""
+        return not (self.single_sourcing or self.whole_units)
+
     def caps(self) -> dict[str, float]:
         """The stated upper limits, by indicator."""
         return {name: cap for name in INDICATORS if (cap := getattr(self, f"max_{name}", None)) is not None}

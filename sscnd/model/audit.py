@@ -1,0 +1,143 @@
+"""A second reckoning of a plan: its feasibility and all its figures, without the formulation."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from sscnd.model.arrays import Flags, Floats, sum_by
+from sscnd.model.goal import Goal
+from sscnd.model.indicators import INDICATORS, JOBS, as_mapping, terms
+from sscnd.model.network import DELIVERY, DISTRIBUTOR, PLANT, SUPPLY, TIERS, Network
+from sscnd.model.plan import Plan
+
+RELATIVE_TOLERANCE = 5e-7
+ABSOLUTE_TOLERANCE = 2e-5
+
+
+@dataclass(frozen=True)
+class Audit:
+    faults: list[str]
+    figures: Floats
+    breakdown: dict[str, dict[str, float]]
+
+
+def audit(network: Network, plan: Plan, goal: Goal | None = None) -> Audit:
+    """Check a plan against its network's constraints and rules, and against a goal's limits."""
+    figures, breakdown = _reckon(network, plan)
+    faults = [*_flow_faults(network, plan), *_site_faults(network, plan), *_rule_faults(network, plan, figures)]
+    faults += _name("the solver's figure differs from the audit's", _differs(plan.figures, figures), INDICATORS)
+    if goal is not None:
+        if any(limit.prices @ terms(figures) > limit.at_most * (1 + RELATIVE_TOLERANCE) for limit in goal.limits):
+            faults.append("the study's limit is exceeded")
+        if goal.shortage_allowance is not None:
+            unmet = sum_by(network.demands.product, plan.shortage, len(network.products))
+            faults += _name("too much demand is unmet", _exceeds(unmet, goal.shortage_allowance), network.products)
+    return Audit(faults, figures, breakdown)
+
+
+def _exceeds(amount: Any, limit: Any) -> Flags:
+    return ~np.asarray(amount <= limit + ABSOLUTE_TOLERANCE + RELATIVE_TOLERANCE * np.abs(limit))
+
+
+def _differs(first: Any, second: Any) -> Flags:
+    return _exceeds(first, second) | _exceeds(second, first)
+
+
+def _name(fault: str, wrong: Flags, names: Any) -> list[str]:
+    return [f"{fault}: {names[i]}" for i in np.flatnonzero(wrong)]
+
+
+def _reckon(net: Network, plan: Plan) -> tuple[Floats, dict[str, dict[str, float]]]:
+    modes, work, lanes, running = net.modes, net.work, net.lanes, plan.running
+    buys = lanes.leg[plan.lanes] == SUPPLY
+    bought = sum_by(lanes.tail[plan.lanes[buys]], plan.quantities[buys], len(net.offers.place))
+    makes, electric = work.product >= 0, modes.energy[work.mode] == "electricity"
+    carbon = {
+        "materials": bought @ net.offers.carbon,
+        "fuel": plan.work[~electric] @ work.carbon[~electric],
+        "electricity": plan.work[electric] @ work.carbon[electric],
+        "freight": plan.quantities @ lanes.freight_carbon[plan.lanes],
+    }
+    cost = {
+        "purchases": bought @ net.offers.unit_cost,
+        "production": plan.work[makes] @ work.operating_cost[makes],
+        "handling": plan.work[~makes] @ work.operating_cost[~makes],
+        "energy": plan.work @ work.energy_cost,
+        "freight": plan.quantities @ lanes.freight_cost[plan.lanes],
+        "fixed": modes.fixed_cost[running].sum(),
+        "opening": modes.opening_cost[running & ~modes.existing].sum(),
+        "closing": modes.closing_cost[~running & modes.existing].sum(),
+        "carbon_price": net.carbon_price * sum(carbon.values()),
+        "shortage": (net.rules.shortage_cost or 0.0) * plan.shortage.sum(),
+    }
+    totals = [sum(cost.values()), sum(carbon.values()), *(plan.work @ work.wastes), *modes.social[running].sum(axis=0)]
+    parts = {"cost": cost, "carbon": carbon}
+    return np.array(totals), {name: {k: float(v) for k, v in part.items()} for name, part in parts.items()}
+
+
+def _flow_faults(net: Network, plan: Plan) -> Iterator[str]:
+    stocks, plants, shape = net.stocks, net.plant_count, (len(net.sites.name), len(net.products))
+    at = net.places.name[stocks.place]
+    received = sum_by(net.lanes.head[plan.lanes], plan.quantities, len(at))
+    sent = sum_by(net.lanes.tail[plan.lanes], plan.quantities, len(at))
+    if not (np.concatenate([plan.quantities, plan.work, plan.shortage]) >= 0).all():
+        yield "a quantity is negative"
+    delivered = received[stocks.demands] + plan.shortage
+    yield from _name("demand is not met exactly", _differs(delivered, net.demands.quantity), at[stocks.demands])
+    yield from _name("a supplier sells too much", _exceeds(sent[stocks.offers], net.offers.capacity), at)
+
+    site, makes = net.modes.site[net.work.mode], net.work.product >= 0
+    made = np.zeros(shape)
+    np.add.at(made, (site[makes], net.work.product[makes]), plan.work[makes])
+    needed = (made[:plants] @ net.recipes).ravel()
+    if net.rules.whole_units:
+        needed = np.ceil(needed.round(5))
+    yield from _name("materials miss the recipe", _differs(received[stocks.materials], needed), at[stocks.materials])
+    available = made.ravel() + received[stocks.products]
+    yield from _name("shipments do not balance", _differs(sent[stocks.products], available), at[stocks.products])
+    handled = sum_by(site[~makes], plan.work[~makes], shape[0])
+    arrived = received[stocks.products].reshape(shape).sum(axis=1)
+    yield from _name("handling differs from receipts", _differs(handled, arrived), net.sites.name)
+
+
+def _site_faults(net: Network, plan: Plan) -> Iterator[str]:
+    modes, running, site_count = net.modes, plan.running, len(net.sites.name)
+    at = net.sites.name[modes.site]
+    load = sum_by(net.work.mode, plan.work, len(running))
+    emitted = sum_by(net.work.mode, plan.work * net.work.carbon, len(running))
+    yield from _name("capacity is exceeded", _exceeds(load, np.where(running, modes.stated_capacity, 0.0)), at)
+    yield from _name("throughput is under the minimum", _exceeds(modes.minimum * running, load), at)
+    yield from _name("a product's capacity is exceeded", _exceeds(plan.work, net.work.capacity), at[net.work.mode])
+    yield from _name("the carbon cap is exceeded", _exceeds(emitted, modes.carbon_cap), at)
+    yield from _name("a must_close mode runs", running & modes.must_close, at)
+    yield from _name("several modes run", sum_by(modes.site, running, site_count) > 1, net.sites.name)
+    idle = net.sites_running(modes.must_open) & ~net.sites_running(modes.must_open & running)
+    yield from _name("no must_open mode runs", idle, net.sites.name)
+
+
+def _rule_faults(net: Network, plan: Plan, figures: Floats) -> Iterator[str]:
+    rules, sites, runs = net.rules, net.sites, net.sites_running(plan.running)
+    yield from _name("the rule open is broken", sites.forced_open & ~runs, sites.name)
+    yield from _name("the rule close is broken", sites.forced_closed & runs, sites.name)
+    for tier in (PLANT, DISTRIBUTOR):
+        fewest, most = (getattr(rules, f"{side}_{TIERS[tier]}s") for side in ("min", "max"))
+        if not (fewest or 0) <= runs[sites.tier == tier].sum() <= (np.inf if most is None else most):
+            yield f"the rule on the number of {TIERS[tier]}s is broken"
+    totals = as_mapping(figures)
+    yield from (f"the rule max_{name} is broken" for name, cap in rules.caps().items() if _exceeds(totals[name], cap))
+    if _exceeds(rules.min_jobs or 0.0, figures[JOBS]):
+        yield "the rule min_jobs is broken"
+    deliveries = plan.lanes[net.lanes.leg[plan.lanes] >= DELIVERY]
+    customer = net.stocks.place[net.lanes.head[deliveries]]
+    if rules.max_distance is not None:
+        too_far = net.lanes.distance[deliveries] > rules.max_distance
+        yield from _name("the rule max_distance is broken", too_far, net.places.name[customer])
+    if rules.single_sourcing:
+        pairs = np.unique(np.column_stack([customer, net.stocks.place[net.lanes.tail[deliveries]]]), axis=0)
+        yield from _name("the rule single_sourcing is broken", np.bincount(pairs[:, 0]) > 1, net.places.name)
+    if rules.whole_units and (np.concatenate([plan.quantities, plan.work, plan.shortage]) % 1 != 0).any():
+        yield "the rule whole_units is broken"
+    if rules.shortage_cost is None and plan.shortage.any():
+        yield "demand is unmet, and there is no shortage cost"

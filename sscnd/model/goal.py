@@ -1,0 +1,29 @@
+"""What a search minimises, and the limits that a study adds to the scenario's rules."""
+
+from dataclasses import dataclass
+
+from sscnd.model.arrays import Floats
+from sscnd.model.indicators import terms
+
+
+@dataclass(frozen=True, eq=False)
+class Limit:
+    """prices @ terms(figures) <= at_most, with no price below zero."""
+
+    prices: Floats
+    at_most: float
+
+
+@dataclass(frozen=True, eq=False)
+class Goal:
+    """Minimise prices @ terms(figures), with no price below zero.
+
+    `shortage_allowance` caps the unmet demand of each product, where a shortage cost allows any.
+    """
+
+    prices: Floats
+    limits: tuple[Limit, ...] = ()
+    shortage_allowance: Floats | None = None
+
+    def score(self, figures: Floats) -> float:
+        return float(self.prices @ terms(figures))

@@ -1,0 +1,94 @@
+"""A plan's arrays as the named tables of a Design, and back."""
+
+import numpy as np
+import pandas as pd
+
+from sscnd.model.arrays import Flags, sum_by
+from sscnd.model.design import Design, design_table
+from sscnd.model.indicators import PILLARS, WASTES
+from sscnd.model.network import LEGS, SUPPLY, TIERS, Network
+from sscnd.model.plan import Plan
+
+
+def tabulate(network: Network, plan: Plan) -> dict[str, pd.DataFrame]:
+    columns = {"sites": _sites, "production": _production, "flows": _flows, "shortages": _shortages}
+    return {name: design_table(name, make(network, plan)) for name, make in columns.items()}
+
+
+def running_modes(network: Network, design: Design) -> Flags:
+    """The modes of this network that a design runs. Modes are matched by name, so the case may have been edited."""
+    identity = _mode_identity(network)
+    runs = set(map(tuple, design.sites.loc[design.sites["running"], list(identity)].to_numpy()))
+    return np.array([mode in runs for mode in zip(*identity.values(), strict=True)])
+
+
+def _mode_identity(net: Network) -> dict[str, np.ndarray]:
+    tier, name = np.array(TIERS, dtype=object)[net.mode_tier], net.sites.name[net.modes.site]
+    return {"tier": tier, "name": name, "energy": net.modes.energy, "option": net.modes.option}
+
+
+def _sites(net: Network, plan: Plan) -> dict[str, np.ndarray]:
+    modes, work, running = net.modes, net.work, plan.running
+    rates = {"throughput": 1.0, "operating_cost": work.operating_cost, "energy_cost": work.energy_cost}
+    return {
+        **_mode_identity(net),
+        "status": np.where(modes.existing, "existing", "candidate"),
+        "decision": np.array(["unused", "open", "close", "keep"])[2 * modes.existing + running],
+        "running": running,
+        "capacity": np.where(np.isinf(modes.stated_capacity), np.nan, modes.stated_capacity),
+        "min_throughput": modes.minimum,
+        "fixed_cost": modes.fixed_cost * running,
+        "opening_cost": modes.opening_cost * running,
+        "closing_cost": modes.closing_cost * ~running,
+        **{
+            k: sum_by(work.mode, plan.work * rate, len(running))
+            for k, rate in (rates | {"carbon": work.carbon}).items()
+        },
+        **dict(zip(PILLARS["social"], modes.social.T * running, strict=True)),
+    }
+
+
+def _production(net: Network, plan: Plan) -> dict[str, np.ndarray]:
+    work = net.work
+    rows = np.flatnonzero((plan.work > 0) & (work.product >= 0))
+    mode, quantity = work.mode[rows], plan.work[rows]
+    return {
+        "plant": net.sites.name[net.modes.site[mode]],
+        "energy": net.modes.energy[mode],
+        "option": net.modes.option[mode],
+        "product": net.products[work.product[rows]],
+        "quantity": quantity,
+        **{name: getattr(work, name)[rows] * quantity for name in ("operating_cost", "energy_cost", "carbon")},
+        **dict(zip(WASTES, work.wastes[rows].T * quantity, strict=True)),
+    }
+
+
+def _flows(net: Network, plan: Plan) -> dict[str, np.ndarray]:
+    lanes, at = net.lanes, net.places.name[net.stocks.place]
+    order = np.lexsort((plan.lanes, lanes.leg[plan.lanes]))
+    used, quantity = plan.lanes[order], plan.quantities[order]
+    offer = np.where(lanes.leg[used] == SUPPLY, lanes.tail[used], -1)
+    return {
+        "leg": np.array(LEGS)[lanes.leg[used]],
+        "from": at[lanes.tail[used]],
+        "to": at[lanes.head[used]],
+        "product": net.stocks.item[lanes.head[used]],
+        "mode": net.transport[lanes.transport[used]],
+        "quantity": quantity,
+        "distance": lanes.distance[used],
+        "freight_cost": lanes.freight_cost[used] * quantity,
+        "freight_carbon": lanes.freight_carbon[used] * quantity,
+        "purchase_cost": np.append(net.offers.unit_cost, 0.0)[offer] * quantity,
+        "material_carbon": np.append(net.offers.carbon, 0.0)[offer] * quantity,
+    }
+
+
+def _shortages(net: Network, plan: Plan) -> dict[str, np.ndarray]:
+    short = plan.shortage > 0
+    return {
+        "customer": net.places.name[net.demands.place[short]],
+        "product": net.products[net.demands.product[short]],
+        "quantity": plan.shortage[short],
+        "demand": net.demands.quantity[short],
+        "cost": plan.shortage[short] * (net.rules.shortage_cost or 0.0),
+    }

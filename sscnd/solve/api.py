@@ -1,0 +1,101 @@
+"""`solve`: from a case and a scenario to one audited design."""
+
+import time
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+from sscnd.case import Case
+from sscnd.model.design import Design
+from sscnd.model.plan import Plan
+from sscnd.model.scenario import Scenario
+from sscnd.solve.clock import Clock
+from sscnd.solve.problem import Problem, check_serves_somebody, prepare
+from sscnd.solve.search import search
+from sscnd.solve.task import Options, Task, check_seconds
+
+REPORT_SECONDS = 0.25
+
+
+@dataclass(frozen=True)
+class Progress:
+    """A run so far. `design` is set only when there is a better one than at the last report."""
+
+    seconds: float
+    fraction: float
+    objective: float | None
+    bound: float | None
+    trace: tuple[tuple[float, float], ...]
+    design: Design | None
+
+
+def solve(
+    case: Case,
+    scenario: Scenario | None = None,
+    *,
+    method: str = "evolve",
+    seconds: float | None = 10,
+    generations: int | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    start: Iterable[Design] = (),
+    on_progress: Callable[[Progress], object] | None = None,
+    stop: Callable[[], bool] | None = None,
+) -> Design:
+    """Find the best network for a case.
+
+    `seconds` is wall time, model building included; None is no limit. A run that ends by its `generations` limit
+    gives the same design for the same `seed`. `start` holds earlier designs to search on from. `on_progress` and
+    `stop` are called on the calling thread; once `stop` returns True, the best design so far is returned.
+
+    Raises InfeasibleError where no network can exist, and NoDesignError where none was found in time.
+    """
+    check_seconds(seconds)
+    options = Options(method=method, generations=generations, seed=seed, workers=workers)
+    clock = Clock(seconds, stop)
+    problem = prepare(case, scenario or Scenario(), options, clock)
+    starts = problem.starts([start] if isinstance(start, Design) else start)
+    watch = None if on_progress is None else _Reporter(problem, clock, on_progress)
+    task = search(problem.network, problem.goal, options, clock, starts, watch)
+    if task.best is None:
+        problem.explain_failure(task, clock)
+    check_serves_somebody(problem.network, task.best)
+    return best_design(problem, task, clock)
+
+
+def best_design(problem: Problem, task: Task, clock: Clock) -> Design:
+    """The design of a search for the problem's own goal, with its bound and its history on this clock."""
+    assert task.best is not None
+    return problem.design(
+        task.best,
+        task.bound,
+        method=task.options.method,
+        seed=int(task.options.seed),
+        generations=task.generation,
+        seconds=clock.elapsed,
+        trace=_trace(task, clock),
+    )
+
+
+def _trace(task: Task, clock: Clock) -> tuple[tuple[float, float], ...]:
+    return tuple((round(moment - clock.started, 3), score) for moment, score in list(task.trace))
+
+
+class _Reporter:
+    def __init__(self, problem: Problem, clock: Clock, on_progress: Callable[[Progress], object]) -> None:
+        self.problem, self.clock, self.on_progress = problem, clock, on_progress
+        self.last_time = 0.0
+        self.last_plan: Plan | None = None
+
+    def __call__(self, task: Task) -> None:
+        if time.perf_counter() - self.last_time < REPORT_SECONDS:
+            return
+        best, design = task.best, None
+        if best is not None and best is not self.last_plan and len(best.lanes):
+            self.last_plan, design = best, best_design(self.problem, task, self.clock)
+        fraction = max(self.clock.elapsed / self.clock.seconds, task.generation / (task.options.generations or 1e300))
+        score = None if best is None else task.score
+        bound = None if task.bound is None or task.infeasible else min(task.bound, task.score)
+        self.on_progress(
+            Progress(self.clock.elapsed, min(fraction, 1.0), score, bound, _trace(task, self.clock), design)
+        )
+        self.last_time = time.perf_counter()

@@ -1,0 +1,117 @@
+"""The MILP in HiGHS: on the whole problem, or on the columns that a caller leaves in."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from sscnd.model.arrays import Flags, Floats, Ints, least_of_each
+from sscnd.model.cuts import tightened
+from sscnd.model.formulation import Formulation
+from sscnd.model.indicators import JOBS
+from sscnd.model.network import DELIVERY
+from sscnd.model.plan import Plan
+from sscnd.solve import highs
+from sscnd.solve.clock import Clock
+from sscnd.solve.flows import FlowLP
+from sscnd.solve.milp import MilpResult, plain_arrays, solve_milp
+from sscnd.solve.task import Task
+
+LINKED_LANES_PER_DEMAND = 12
+
+
+def run_exact(task: Task) -> None:
+    if task.start and task.network.rules.splits_freely:
+        flows = FlowLP(task.formulation, task.clock)
+        for running in task.start:
+            if plan := flows.solve(running).plan:
+                task.offer(plan)
+    solve_whole(task)
+
+
+def solve_whole(task: Task, usable: Flags | None = None, **highs_options: Any) -> None:
+    """Prove the best design. `usable` may leave out columns that no design better than the present best uses."""
+    ceiling = math.inf if usable is None else task.score
+    solve_part(task, task.clock, usable, ceiling=ceiling, **highs_options)
+
+
+def solve_part(
+    task: Task,
+    clock: Clock,
+    usable: Flags | None,
+    *,
+    ceiling: float | None = None,
+    forced: Flags | None = None,
+    **highs_options: Any,
+) -> MilpResult:
+    """Offer the MILP's designs on the usable columns, with the `forced` modes running.
+
+    Its bounds count for the whole problem only under a `ceiling`: a score that all designs left out reach.
+    """
+    f = task.formulation
+    while True:
+        result, refused = _run(task, f, clock, usable, ceiling, forced, highs_options)
+        # The tangents let a design pass a limit on the jobs term by a hair; one more tangent cuts it off.
+        if not result.finished or refused is None or refused.figures[JOBS] in f.exact_jobs:
+            return result
+        f = Formulation(task.network, task.goal, (*f.exact_jobs, refused.figures[JOBS]))
+
+
+def _run(
+    task: Task,
+    f: Formulation,
+    clock: Clock,
+    usable: Flags | None,
+    ceiling: float | None,
+    forced: Flags | None,
+    highs_options: dict[str, Any],
+) -> tuple[MilpResult, Plan | None]:
+    start = None if task.best is None else f.solution(task.best)
+    kept = (f.programme.upper > 0) & (True if usable is None else usable)
+    if start is not None and forced is None:
+        kept |= start > 0
+    kept[[f.jobs, f.jobs_term]] = True
+    columns = np.flatnonzero(kept)
+    programme = tightened(f, _lanes_to_link(f, kept[f.flow]))
+    if forced is not None:
+        programme = replace(programme, lower=np.concatenate([forced, programme.lower[len(forced) :]]))
+        if start is not None and (start[~kept].any() or (start[f.run] < forced).any()):
+            start = None
+    refused: Plan | None = None
+
+    def offer(values: Floats) -> None:
+        nonlocal refused
+        plan = _clean_plan(f, columns[values != 0], values[values != 0])
+        refused = None if task.offer(plan) else plan
+
+    result = solve_milp(
+        programme.on_columns(columns),
+        clock,
+        start=None if start is None else start[columns],
+        on_solution=offer,
+        on_bound=None if ceiling is None else lambda bound: task.prove(min(bound / f.factor, ceiling)),
+        **highs_options,
+    )
+    return result, refused
+
+
+def _lanes_to_link(f: Formulation, usable_lanes: Flags) -> Ints:
+    """The cheapest lanes into each demand; rows for the others would slow the LP and hardly ever bind."""
+    lanes = np.flatnonzero(usable_lanes & (f.network.lanes.leg >= DELIVERY))
+    cost = f.programme.cost[f.flow[lanes]]
+    return lanes[least_of_each(f.network.lanes.head[lanes], cost, LINKED_LANES_PER_DEMAND)]
+
+
+def _clean_plan(f: Formulation, columns: Ints, values: Floats) -> Plan:
+    """The plan of a MILP solution. A switch left at 1e-7 lets goods leak, so such flows are found again."""
+    programme = f.programme.on_columns(columns)
+    whole = np.where(programme.integer, values.round(), values)
+    if np.abs(whole - values).max(initial=0.0) > 1e-11:
+        lower, upper = (np.where(programme.integer, whole, side) for side in (programme.lower, programme.upper))
+        lp = highs.new_highs()
+        highs.load(lp, plain_arrays(replace(programme, lower=lower, upper=upper, integer=programme.integer & False)))
+        lp.run()
+        if lp.getModelStatus() == highs.Status.kOptimal:
+            whole = np.array(lp.getSolution().col_value)
+    return f.plan(np.isin(f.run, columns[whole > 0.5]), columns, whole)

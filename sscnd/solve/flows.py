@@ -1,0 +1,145 @@
+"""The best flows for a given choice of modes, from a warm LP whose lanes are priced in on demand."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from sscnd.model.arrays import Flags, Floats, Ints, least_of_each, min_by, spans
+from sscnd.model.formulation import Formulation
+from sscnd.model.network import SUPPLY, TRANSFER
+from sscnd.model.plan import Plan
+from sscnd.solve.clock import Clock
+from sscnd.solve.restricted import PENALTY, RestrictedLP
+from sscnd.solve.site_rules import SiteRules
+
+PRICING_TOLERANCE = 1e-6
+FIRST_LANES_PER_STOCK = 3
+PRICED_LANES_PER_STOCK = 2
+MOST_GROWTH = 2.0  # of the LP since it was last built, before it is built afresh
+
+
+@dataclass(frozen=True)
+class Flows:
+    """`value` is the score, with a large penalty for what is broken. Only a feasible choice has a `plan`.
+
+    `duals` are by row of the formulation, in its programme's units. They are None where the cutoff was passed.
+    """
+
+    value: float
+    plan: Plan | None = None
+    duals: Floats | None = None
+
+
+class FlowLP:
+    """For one thread. Flows may split freely: single sourcing and whole units are left to the MILP."""
+
+    def __init__(self, formulation: Formulation, clock: Clock) -> None:
+        self.f, self.network, self.clock = formulation, formulation.network, clock
+        self.site_rules = SiteRules(formulation)
+        self._transposed = formulation.programme.matrix.T
+        self._lane_cost = formulation.programme.cost[formulation.columns["flow"].span]
+        self._prices = np.zeros(len(self.network.stocks.place))  # of each stock, as last seen or guessed
+        self._lp: RestrictedLP | None = None
+
+    def solve(self, running: Flags, cutoff: float = math.inf, usable: Flags | None = None) -> Flows:
+        """Route the goods on the `usable` lanes (default: all). Gives up once the score must reach the cutoff."""
+        f = self.f
+        lanes = self._lanes_between(running, usable)
+        lp = self._prepare(running, lanes)
+        broken = float(self.site_rules.violation(running)) * PENALTY * self.network.total_demand
+        limit = cutoff * f.factor - broken
+        while True:
+            optimal = lp.run(limit)
+            values, duals = lp.solution()
+            value = lp.highs.getObjectiveValue() if optimal else max(lp.highs.getObjectiveValue(), limit)
+            missing, saving = self._price(lp, lanes, duals)
+            if value - saving >= limit or not (optimal or len(missing)):
+                return Flows(max((value - saving + broken) / f.factor, cutoff))
+            if not len(missing):
+                break
+            lp.add_columns(f.flow[missing])
+        self._prices = duals[: len(self._prices)].copy()
+        real = lp.columns >= 0
+        if broken or values[~real].sum() > 1e-6:
+            return Flows((value + broken) / f.factor, None, duals)
+        plan = f.plan(running, lp.columns[real], values[real])
+        return Flows(f.goal.score(plan.figures), plan, duals)
+
+    def _lanes_between(self, running: Flags, usable: Flags | None) -> Ints:
+        net = self.network
+        runs = np.append(net.sites_running(running), True)  # the last entry answers for site -1: a customer
+        sites = np.flatnonzero(runs[:-1])
+        lanes = spans(net.first_lane[sites], net.first_lane[sites + 1])
+        lanes = lanes[runs[net.stocks.site[net.lanes.head[lanes]]] & (self.f.lane_limit[lanes] > 0)]
+        return lanes if usable is None else lanes[usable[lanes]]
+
+    def _prepare(self, running: Flags, lanes: Ints) -> RestrictedLP:
+        f, net = self.f, self.network
+        fresh = self._lp is None or len(self._lp.columns) > MOST_GROWTH * self._built_size
+        if self._lp is None or fresh:
+            self._lp = RestrictedLP(f, self.clock, f.site_rows)
+            self._lp.add_columns(np.append(f.shortage[f.programme.upper[f.shortage] > 0], f.jobs_term))
+            self._seeded = np.zeros(len(net.sites.name), dtype=bool)
+        lp = self._lp
+        works = running[net.work.mode]
+        lp.add_columns(np.concatenate([f.run[running], f.work[works]]))
+        if (new := net.sites_running(running) & ~self._seeded).any():
+            lp.add_rows(np.flatnonzero(np.append(new, False)[net.stocks.site]))
+            lp.add_columns(f.flow[self._first_lanes(running, new, lanes)])
+            self._seeded |= new
+        if fresh:
+            self._built_size = 2 * len(lp.columns)
+        # Columns of idle modes and lanes are fixed at zero, so that the simplex passes them over.
+        held = lp.columns[lp.columns >= 0]
+        active = np.zeros(f.columns.size, dtype=bool)
+        active[f.run], active[f.work], active[f.shortage], active[f.flow[lanes]] = running, works, True, True
+        upper = np.where(active[held], f.programme.upper[held], 0.0)
+        upper[held == f.jobs_term] = f.jobs_unit / max(net.modes.social[running, 0].sum(), 1.0)
+        lp.set_bounds(held, np.where((held < len(f.run)) | (held == f.jobs_term), upper, 0.0), upper)
+        return lp
+
+    def _first_lanes(self, running: Flags, new: Flags, lanes: Ints) -> Ints:
+        """Likely lanes for sites that the LP has not held: the cheapest into and out of their stocks."""
+        net, prices, size = self.network, self._prices, len(self._prices)
+        tail, head, leg, cost = (
+            net.lanes.tail[lanes],
+            net.lanes.head[lanes],
+            net.lanes.leg[lanes],
+            self._lane_cost[lanes],
+        )
+        is_new = np.append(new, False)[net.stocks.site]
+        work = np.flatnonzero(running[net.work.mode] & new[net.modes.site[net.work.mode]])
+        site, product = net.modes.site[net.work.mode[work]], net.work.product[work]
+        work_cost, makes = self.f.programme.cost[self.f.work[work]], product >= 0
+
+        def pass_prices_down(into: Flags) -> None:
+            least = min_by(head[into], cost[into] + prices[tail[into]], size)
+            prices[np.isfinite(least)] = least[np.isfinite(least)]
+
+        prices[is_new] = PENALTY
+        pass_prices_down(is_new[head] & (leg == SUPPLY))
+        materials = prices[net.stocks.materials].reshape(net.plant_count, len(net.materials))[site[makes]]
+        made = work_cost[makes] + (materials * net.recipes[product[makes]]).sum(axis=1)
+        prices[net.product_stock(site[makes], product[makes])] = made
+        pass_prices_down(is_new[head] & (leg == TRANSFER))
+        prices[net.product_stock(site[~makes, None], np.arange(len(net.products)))] += work_cost[~makes, None]
+        landed = cost + prices[tail]
+        if not self._seeded.any():
+            chosen = least_of_each(head, landed, FIRST_LANES_PER_STOCK)
+            pass_prices_down(leg > TRANSFER)
+            return lanes[np.append(chosen, least_of_each(tail, landed - prices[head], 1))]
+        inbound, outbound = np.flatnonzero(is_new[head]), np.flatnonzero(is_new[tail])
+        inbound = inbound[least_of_each(head[inbound], landed[inbound], FIRST_LANES_PER_STOCK)]
+        reach = math.ceil(2 * len(net.demands.place) / len(net.products) / running.sum()) + 2
+        outbound = outbound[least_of_each(tail[outbound], (landed - prices[head])[outbound], reach)]
+        return lanes[np.append(inbound, outbound)]
+
+    def _price(self, lp: RestrictedLP, lanes: Ints, duals: Floats) -> tuple[Ints, float]:
+        """The best lanes that the LP lacks, and the most that all such lanes could save."""
+        columns = self.f.flow[lanes]
+        reduced = self._lane_cost[lanes] - (self._transposed @ duals)[columns]
+        useful = (reduced < -PRICING_TOLERANCE) & (lp.column_at[columns] < 0)
+        lanes, reduced = lanes[useful], reduced[useful]
+        best = least_of_each(self.network.lanes.head[lanes], reduced, PRICED_LANES_PER_STOCK)
+        return lanes[best], -float(reduced @ self.f.lane_limit[lanes])

@@ -1,0 +1,134 @@
+"""Solve a Programme in a process of its own. HiGHS can overrun its time limit; a process can be ended on time."""
+
+import atexit
+import contextlib
+import math
+import os
+import pickle
+import queue
+import subprocess
+import sys
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from sscnd.model.arrays import Floats
+from sscnd.model.matrix import Programme
+from sscnd.solve import highs
+from sscnd.solve.clock import Clock
+
+POLL_SECONDS = 0.02
+MOST_REUSED_COLUMNS = 50_000  # a process that held more is ended, to give its memory back
+
+
+@dataclass
+class MilpResult:
+    solution: Floats | None = None
+    bound: float = -math.inf  # infinite where the programme is infeasible
+    finished: bool = False
+
+
+def plain_arrays(programme: Programme) -> dict[str, Any]:
+    model = dict(vars(programme))
+    matrix = model.pop("matrix")
+    arrays = {"starts": matrix.indptr, "rows": matrix.indices, "integer": programme.integer}
+    return model | {"values": matrix.data} | {name: array.astype(np.int32) for name, array in arrays.items()}
+
+
+class _Process:
+    def __init__(self) -> None:
+        self.parent = os.getpid()
+        self.inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        self.child = subprocess.Popen(
+            [sys.executable, "-P", highs.__file__],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
+            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+        )
+        threading.Thread(target=self._listen, daemon=True).start()
+
+    def _listen(self) -> None:
+        assert self.child.stdout is not None
+        with self.child.stdout:
+            highs.read_messages(self.child.stdout, self.inbox)
+        self.inbox.put(("lost", None))
+
+    def send(self, job: dict[str, Any]) -> None:
+        assert self.child.stdin is not None
+        with contextlib.suppress(OSError, ValueError):  # the listener reports a process that died
+            pickle.dump(job, self.child.stdin, protocol=pickle.HIGHEST_PROTOCOL)
+            self.child.stdin.flush()
+
+    def end(self) -> None:
+        assert self.child.stdin is not None
+        self.child.kill()
+        self.child.wait()
+        with contextlib.suppress(OSError):
+            self.child.stdin.close()
+
+
+_idle: list[_Process] = []
+
+
+def _take_process() -> _Process:
+    with contextlib.suppress(IndexError):
+        while (process := _idle.pop()).parent != os.getpid() or process.child.poll() is not None:
+            pass
+        return process
+    return _Process()
+
+
+@atexit.register
+def _end_idle_processes() -> None:
+    for process in _idle:
+        if process.parent == os.getpid():
+            process.end()
+
+
+def solve_milp(
+    programme: Programme,
+    clock: Clock,
+    *,
+    start: Floats | None = None,
+    on_solution: Callable[[Floats], object] | None = None,
+    on_bound: Callable[[float], object] | None = None,
+    **highs_options: Any,
+) -> MilpResult:
+    """Solve until done or until the clock is over. An LP is solved too. Callbacks run on the calling thread."""
+    result = MilpResult()
+    if clock.over:
+        return result
+    process, reusable = _take_process(), False
+    try:
+        options = {"mip_rel_gap": 1e-8, "mip_abs_gap": 0.0, **highs_options}
+        process.send({"model": plain_arrays(programme), "start": start, "options": options})
+        while not clock.over:
+            try:
+                kind, content = process.inbox.get(timeout=POLL_SECONDS)
+            except queue.Empty:
+                continue
+            if kind == "solution":
+                result.solution = np.bincount(*content, minlength=len(programme.cost)).astype(float)
+                if on_solution:
+                    on_solution(result.solution)
+            elif kind == "bound":
+                result.bound = max(result.bound, content)
+                if on_bound and result.bound > -math.inf:
+                    on_bound(result.bound)
+            else:
+                result.finished, reusable = bool(content), kind == "end"
+                break
+        # A bound that closes the gap ends the clock just before the process reports its end.
+        with contextlib.suppress(queue.Empty):
+            reusable = reusable or process.inbox.get(timeout=POLL_SECONDS)[0] == "end"
+    finally:
+        if reusable and len(programme.cost) <= MOST_REUSED_COLUMNS:
+            _idle.append(process)
+        else:
+            process.end()
+    return result

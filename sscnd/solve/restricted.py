@@ -1,0 +1,95 @@
+"""One persistent HiGHS LP that holds some of a formulation's columns, and only the rows that they enter."""
+
+import math
+
+import numpy as np
+
+from sscnd.model.arrays import Floats, Ints, spans
+from sscnd.model.formulation import TYPICAL_UNIT_COST, Formulation
+from sscnd.solve.clock import Clock
+from sscnd.solve.highs import Status, new_highs
+
+# The cost of breaking a row by one unit. It keeps every LP feasible, so that its duals say which lanes are missing.
+PENALTY = 3e3 * TYPICAL_UNIT_COST
+ITERATIONS_BETWEEN_CHECKS = 1500
+_NO_INTS, _NO_FLOATS = np.zeros(0, dtype=np.int32), np.zeros(0)
+
+
+class RestrictedLP:
+    def __init__(self, formulation: Formulation, clock: Clock, skipped_rows: Ints) -> None:
+        self.programme, self.clock = formulation.programme, clock
+        self.highs = new_highs(
+            presolve="off", simplex_iteration_limit=ITERATIONS_BETWEEN_CHECKS, simplex_dual_edge_weight_strategy=1
+        )
+        self.highs.changeObjectiveOffset(self.programme.offset)
+        self.columns: Ints = _NO_INTS  # the formulation's column at each position; -1 for a penalty column
+        self.rows: Ints = _NO_INTS
+        self.column_at = np.full(formulation.columns.size, -1, dtype=np.int32)
+        self.row_at = np.full(formulation.rows.size, -1, dtype=np.int32)
+        self.iterations = 0
+        self._skipped = np.zeros(formulation.rows.size, dtype=bool)
+        self._skipped[skipped_rows] = True
+        # The sign of the penalty column of each row that all-zero flows can break.
+        self._gives = np.zeros(formulation.rows.size)
+        for name in ("demand", "min_throughput"):
+            self._gives[formulation.rows[name].span] = 1
+        self._gives[[*formulation.limit_prices, *formulation.rows["shortage_allowance"].indices]] = -1
+        self.add_rows(np.concatenate([formulation.rows["demand"].indices, np.flatnonzero(self._gives < 0)]))
+
+    def add_rows(self, rows: Ints) -> None:
+        rows = np.unique(rows[(self.row_at[rows] < 0) & ~self._skipped[rows]])
+        if not len(rows):
+            return
+        self.row_at[rows] = len(self.rows) + np.arange(len(rows))
+        self.rows = np.concatenate([self.rows, rows])
+        bounds = (self.programme.row_lower[rows], self.programme.row_upper[rows])
+        self.highs.addRows(len(rows), *bounds, 0, np.zeros(len(rows), dtype=np.int32), _NO_INTS, _NO_FLOATS)
+        if count := len(soft := rows[self._gives[rows] != 0]):
+            by_column = (np.full(count, PENALTY), np.zeros(count), np.full(count, np.inf))
+            starts = np.arange(count, dtype=np.int32)
+            self.highs.addCols(count, *by_column, count, starts, self.row_at[soft], self._gives[soft])
+            self.columns = np.concatenate([self.columns, np.full(count, -1)])
+
+    def add_columns(self, columns: Ints) -> None:
+        columns = np.unique(columns[self.column_at[columns] < 0])
+        if not len(columns):
+            return
+        matrix = self.programme.matrix
+        starts, stops = matrix.indptr[columns], matrix.indptr[columns + 1]
+        entries = spans(starts, stops)
+        self.add_rows(matrix.indices[entries])
+        rows = self.row_at[matrix.indices[entries]]
+        held = rows >= 0
+        new_starts = np.append(0, np.cumsum(held))[np.cumsum(stops - starts) - (stops - starts)].astype(np.int32)
+        by_column = (self.programme.cost[columns], self.programme.lower[columns], self.programme.upper[columns])
+        self.highs.addCols(
+            len(columns), *by_column, int(held.sum()), new_starts, rows[held], matrix.data[entries[held]]
+        )
+        self.column_at[columns] = len(self.columns) + np.arange(len(columns))
+        self.columns = np.concatenate([self.columns, columns])
+
+    def set_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None:
+        self.highs.changeColsBounds(len(columns), self.column_at[columns], lower, upper)
+
+    def run(self, cutoff: float = math.inf) -> bool:
+        """Solve, and say whether to the optimum: the dual simplex gives up once it passes the cutoff."""
+        self.highs.setOptionValue("objective_bound", cutoff)
+        restarted = False
+        while True:
+            self.clock.check()
+            self.highs.run()
+            self.iterations += self.highs.getInfoValue("simplex_iteration_count")[1]
+            status = self.highs.getModelStatus()
+            if status in (Status.kOptimal, Status.kObjectiveBound):
+                return status == Status.kOptimal
+            if status != Status.kIterationLimit:  # numerical trouble, which a fresh basis usually cures
+                if restarted:
+                    return False
+                self.highs.clearSolver()
+                restarted = True
+
+    def solution(self) -> tuple[Floats, Floats]:
+        """The value at each position, and the dual of each of the formulation's rows (0 where it is not held)."""
+        solution, duals = self.highs.getSolution(), np.zeros(len(self.row_at))
+        duals[self.rows] = solution.row_dual
+        return np.array(solution.col_value), duals

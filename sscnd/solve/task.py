@@ -1,0 +1,128 @@
+"""One search: what it is asked, and the best that it has found and proven so far."""
+
+import logging
+import math
+import os
+import threading
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from numbers import Integral, Real
+
+from sscnd.errors import InputError
+from sscnd.model.arrays import Flags
+from sscnd.model.audit import audit
+from sscnd.model.formulation import Formulation
+from sscnd.model.goal import Goal
+from sscnd.model.network import Network
+from sscnd.model.plan import Plan
+from sscnd.model.scenario_checks import unknown_name
+from sscnd.solve.clock import Clock
+
+METHODS = ("evolve", "exact", "ea1", "ea2", "ea3")
+CLOSED_GAP = 1e-7
+POOL_SIZE = 60
+
+log = logging.getLogger(__name__)
+
+
+def core_count() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    method: str = "evolve"
+    generations: int | None = None
+    seed: int = 0
+    workers: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.method not in METHODS:
+            raise InputError(f"method: {unknown_name(str(self.method), METHODS)}")
+        for name, least in (("generations", 1), ("seed", 0), ("workers", 1)):
+            value = getattr(self, name)
+            if (value is not None or name == "seed") and not (isinstance(value, Integral) and int(value) >= least):
+                raise InputError(f"{name} is {value!r}. Give a whole number of {least} or more.")
+
+    @property
+    def cores(self) -> int:
+        return self.workers or core_count()
+
+
+def check_seconds(seconds: float | None) -> None:
+    if seconds is not None and not (isinstance(seconds, Real) and seconds > 0):
+        raise InputError(f"seconds is {seconds!r}. Give a number above 0.")
+
+
+class Task:
+    """A method is a function of a Task. It offers plans and proves bounds, from any thread, until the task is over.
+
+    `start` holds choices of modes to begin from, which may be infeasible.
+    """
+
+    def __init__(
+        self, network: Network, goal: Goal, options: Options, clock: Clock, start: Sequence[Flags] = ()
+    ) -> None:
+        self.network, self.goal, self.options, self.start = network, goal, options, list(start)
+        self.clock = clock.part()
+        self.best: Plan | None = None
+        self.score = math.inf
+        self.bound: float | None = None  # infinite once no design can exist
+        self.trace: list[tuple[float, float]] = []  # on time.perf_counter's scale
+        self.generation = 0
+        self._pool: dict[bytes, tuple[float, Plan]] = {}
+        self._lock = threading.Lock()
+
+    @cached_property
+    def formulation(self) -> Formulation:
+        return Formulation(self.network, self.goal)
+
+    @property
+    def infeasible(self) -> bool:
+        return self.best is None and self.bound == math.inf
+
+    @property
+    def gap(self) -> float:
+        if self.best is None or self.bound is None:
+            return math.inf
+        return max(self.score - self.bound, 0.0) / self.score if self.score > 0 else 0.0
+
+    @property
+    def over(self) -> bool:
+        return self.clock.over
+
+    @property
+    def pool(self) -> list[Plan]:
+        """The best plans offered, one for each choice of modes, best first. Only `best` is known to pass the audit."""
+        with self._lock:
+            return [plan for _, plan in sorted(self._pool.values(), key=lambda entry: (entry[0], entry[1].key))]
+
+    def offer(self, plan: Plan) -> bool:
+        """Keep a feasible plan. A new best is audited first; False says that it failed."""
+        score = self.goal.score(plan.figures)
+        if score <= self.score and (faults := audit(self.network, plan, self.goal).faults):
+            log.debug("A plan failed the audit: %s", faults[:3])
+            return False
+        with self._lock:
+            if score < self._pool.get(plan.key, (math.inf,))[0]:
+                self._pool[plan.key] = (score, plan)
+            if len(self._pool) > POOL_SIZE:
+                del self._pool[max(self._pool, key=lambda key: (self._pool[key][0], key))]
+            if score < self.score * (1 - 1e-12):
+                self.trace.append((self.clock.started + self.clock.elapsed, score))
+            # Ties go by the key, so that the outcome does not hang on which thread came first.
+            if self.best is None or (score, plan.key) < (self.score, self.best.key):
+                self.best, self.score = plan, score
+        self._end_if_settled()
+        return True
+
+    def prove(self, bound: float) -> None:
+        """Record that no design of the whole problem scores under this."""
+        with self._lock:
+            self.bound = max(self.bound or 0.0, bound)
+        self._end_if_settled()
+
+    def _end_if_settled(self) -> None:
+        if self.infeasible or (self.gap <= CLOSED_GAP and self.options.generations is None):
+            self.clock.end()
