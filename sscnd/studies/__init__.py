@@ -1,0 +1,5 @@
+"""Studies: many solves of one case, set side by side."""
+
+from sscnd.studies.study import Point, Study
+
+__all__ = ["Point", "Study"]

@@ -1,0 +1,57 @@
+"""What every study returns: labelled points, each with its design, and tables about them."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from sscnd.model.design import RESULT_FORMAT, Design
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    """One result of a study. `design` is None where there is none, and `facts` is plain data about the point."""
+
+    key: str
+    label: str
+    design: Design | None = None
+    facts: Mapping[str, Any] = field(default_factory=dict)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The design in the result format, with the point's key, label and facts."""
+        result = {} if self.design is None else self.design.to_dict()
+        return result | {"key": self.key, "label": self.label, "facts": dict(self.facts)}
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """A study, finished or as far as it has come. `found` holds other designs met on the way."""
+
+    kind: str
+    points: tuple[Point, ...] = ()
+    tables: Mapping[str, pd.DataFrame] = field(default_factory=dict, repr=False)
+    notes: tuple[str, ...] = ()
+    found: tuple[Design, ...] = field(default=(), repr=False)
+
+    @property
+    def designs(self) -> dict[str, Design]:
+        """The design of each point that has one, by the point's key."""
+        return {point.key: point.design for point in self.points if point.design is not None}
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain data, ready for `json.dump`. A comparison names its two results; other studies list their points."""
+        tables = {
+            name: table.astype(object).where(table.notna(), None).to_dict("records")
+            for name, table in self.tables.items()
+        }
+        results = {point.key: point.to_dict() for point in self.points}
+        points = results if self.kind == "compare" else {"points": list(results.values())}
+        return {"format": RESULT_FORMAT, "kind": self.kind, **points, "tables": tables, "notes": list(self.notes)}
+
+
+OnUpdate = Callable[[Study, float], object]
+"""Called with the study so far, and the fraction of the work that is done."""
+
+Stop = Callable[[], bool]
+"""Polled while a study runs. Once it returns True, the study returns what it has."""
