@@ -35,12 +35,13 @@ def design_switch(desk: Desk) -> None:
     titles = _design_titles(desk, desk.design_id)
     st.session_state["design_switch"] = desk.design_id
     st.selectbox(
-        "Design",
+        "Show another design",
         titles,
         format_func=titles.__getitem__,
         key="design_switch",
         help="The design that the Network, Explain and Export pages show. Every run of this case is here.",
         on_change=lambda: desk.use_design(st.session_state["design_switch"]),
+        width=300,
     )
 
 

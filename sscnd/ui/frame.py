@@ -8,7 +8,7 @@ import streamlit as st
 from sscnd.errors import SscndError
 from sscnd.report import for_html, for_markdown
 from sscnd.ui.access import require_access
-from sscnd.ui.controls import case_picker, design_title
+from sscnd.ui.controls import case_picker, design_switch, design_title
 from sscnd.ui.desk import Desk, current_desk
 from sscnd.ui.messages import show_error
 from sscnd.ui.navigation import menu, page_link
@@ -37,10 +37,14 @@ def open_page(title: str, lead: str = "", *, needs: Literal["case", "design"] | 
         menu(desk)
         case_picker(desk)
     with st.container(gap="xsmall", key="heading"):
-        st.title(title, anchor=False)
-        if lead:
-            st.caption(lead)
-        _context(desk)
+        with st.container(horizontal=True, vertical_alignment="top"):
+            with st.container(gap="xsmall"):
+                st.title(title, anchor=False)
+                if lead:
+                    st.caption(lead)
+                _context(desk)
+            if needs == "design" and desk.design_id:
+                design_switch(desk)
         while desk.notices:
             st.warning(for_markdown(desk.notices.pop(0)), icon=":material/info:")
         if needs == "design" and desk.design_id and desk.design_info.out_of_date:

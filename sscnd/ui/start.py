@@ -19,10 +19,10 @@ def load_sample_button(desk: Desk, primary: bool = True) -> None:
             st.rerun()
 
 
-def solve_button(desk: Desk, label: str, then: str = "") -> None:
+def solve_button(desk: Desk, label: str, then: str = "", primary: bool = True) -> None:
     """Solve with the scenario as it stands, and go on to the page `then`."""
     about = "Search for the best network under the current scenario, in the background."
-    if st.button(label, icon=":material/play_arrow:", type="primary", help=about):
+    if st.button(label, icon=":material/play_arrow:", type="primary" if primary else "secondary", help=about):
         with errors_as_messages():
             launch(desk, "solve")
             if then:

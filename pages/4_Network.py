@@ -1,0 +1,30 @@
+"""The selected design: its indicators, map, flows, breakdowns and decisions."""
+
+import streamlit as st
+
+from sscnd.ui import current_run, open_page, run_panel
+from sscnd.ui.design import breakdowns, decision_tables, design_summary, flow_view, map_view
+from sscnd.ui.whatif import baseline_panel
+
+VIEWS = {
+    "Map": map_view,
+    "Against today": baseline_panel,
+    "Decisions": decision_tables,
+    "Flows": flow_view,
+    "Cost and carbon": breakdowns,
+}
+
+desk = open_page("Network", needs="design")
+
+# A solve from this tab that is still going, or that failed, must not pass for the design on show.
+with st.container():
+    run = current_run(desk, "solve")
+    if run and (run.active or run.state == "failed"):
+        st.caption(f"Run {run.id} {'is under way' if run.active else 'failed'}. Below it is the selected design.")
+        run_panel(desk, run)
+    design_summary(desk.design)
+
+for tab, view in zip(st.tabs(list(VIEWS), key="network_tab", on_change="rerun"), VIEWS.values(), strict=True):
+    if tab.open:
+        with tab:
+            view(desk)

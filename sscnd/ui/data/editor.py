@@ -1,0 +1,138 @@
+"""Editing a case's tables in place. Edits to several tables are checked and saved together."""
+
+from dataclasses import dataclass, field
+from typing import Any
+from uuid import uuid4
+
+import pandas as pd
+import streamlit as st
+
+from sscnd.case import TABLES, Case, CaseError, make_case
+from sscnd.case.schema import Column
+from sscnd.report import label
+from sscnd.ui.data.overview import show_problems
+from sscnd.ui.desk import Desk
+from sscnd.ui.messages import errors_as_messages
+
+COORDINATES = ["latitude", "longitude"]
+
+
+@dataclass
+class Draft:
+    """Unsaved edits to one version of a case. `shown` is each table as it was when its grid was last opened."""
+
+    version: int
+    stored: dict[str, pd.DataFrame]
+    shown: dict[str, pd.DataFrame] = field(default_factory=dict)
+    edited: dict[str, pd.DataFrame] = field(default_factory=dict)
+    key: str = field(default_factory=lambda: uuid4().hex)
+
+
+@st.fragment
+def table_editor(desk: Desk) -> None:
+    draft = _draft(desk)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        name = st.selectbox(
+            "Table",
+            TABLES,
+            list(TABLES).index("plants"),
+            label,
+            key="edited_table",
+            help="Edits to several tables are kept until you save or discard them.",
+            width=220,
+            persist_state="session",
+        )
+        everything = st.toggle("Show empty columns", help="Also show the columns that this table does not use yet.")
+    st.caption(f"One row for each {TABLES[name].row}. {TABLES[name].remark} Point at a heading to see what it means.")
+    _grid(draft, name, everything)
+
+    with st.container(horizontal=True, vertical_alignment="center"):
+        unsaved = bool(draft.edited)
+        about = "Check the edits and store them. Earlier designs stay, marked as out of date."
+        save = st.button("Save changes", type="primary", disabled=not unsaved, help=about)
+        fork = st.button(
+            "Save as a new case", disabled=not unsaved, help="Leave this case and its designs as they are."
+        )
+        st.button("Discard", disabled=not unsaved, help="Go back to the saved tables.", on_click=_forget, args=(desk,))
+        if unsaved:
+            st.caption(f"Not saved yet: {', '.join(map(label, draft.edited))}")
+    if save or fork:
+        _save(desk, draft, as_new=fork)
+
+
+def follow_cities(before: pd.DataFrame, after: pd.DataFrame) -> pd.DataFrame:
+    """Where a city was changed, move the whole site there: its old coordinates would otherwise win in silence."""
+    if "city" not in after:
+        return after
+    after = after.copy()
+    old = before.loc[before.index.intersection(after.index)]
+    new = after.loc[old.index]
+    renamed = (new[["city", "country"]] != old[["city", "country"]]).any(axis=1) & (new["city"] != "")
+    for row in new[renamed & (new[COORDINATES] == old[COORDINATES]).all(axis=1)].itertuples():
+        site = after["name"] == row.name
+        after.loc[site, ["city", "country"]] = [row.city, row.country]
+        after.loc[site, COORDINATES] = float("nan")
+    return after
+
+
+def _draft(desk: Desk) -> Draft:
+    draft, version = st.session_state.get(f"draft_{desk.case_id}"), desk.case_info.version
+    if draft is None or (draft.version != version and not draft.edited):
+        tables = desk.workspace.cases.load(desk.case_id, version).tables
+        draft = st.session_state[f"draft_{desk.case_id}"] = Draft(version, tables)
+    return draft
+
+
+def _forget(desk: Desk) -> None:
+    st.session_state.pop(f"draft_{desk.case_id}", None)
+
+
+def _grid(draft: Draft, name: str, everything: bool) -> None:
+    key = f"grid_{draft.key}_{name}_{everything}"
+    if key not in st.session_state:  # a grid forgets its edits once it is off the page
+        frame = draft.edited.get(name, draft.stored[name])
+        draft.shown[name] = frame.set_axis(pd.RangeIndex(1, len(frame) + 1))
+    shown, columns = draft.shown[name], TABLES[name].columns
+    blank = (shown.isna() | (shown == "")).all()
+    visible = [c.name for c in columns if everything or shown.empty or c.required or not blank[c.name]]
+    edited = st.data_editor(
+        shown,
+        key=key,
+        num_rows="dynamic",
+        hide_index=False,
+        height=min(35 * len(shown) + 75, 400),
+        column_order=visible,
+        column_config={"_index": st.column_config.Column("Row", disabled=True)}
+        | {column.name: _column_config(column) for column in columns},
+        placeholder="",
+    )
+    edited = edited.fillna({c.name: "" for c in columns if c.kind == "text"}).astype(shown.dtypes)
+    edited = follow_cities(shown, edited).reset_index(drop=True)
+    if edited.equals(draft.stored[name]):
+        draft.edited.pop(name, None)
+    else:
+        draft.edited[name] = edited
+
+
+def _column_config(column: Column) -> Any:
+    title = f"{column.label} ({column.unit})" if column.unit and column.name not in COORDINATES else column.label
+    if column.choices:
+        return st.column_config.SelectboxColumn(title, help=column.help, options=column.choices)
+    if column.kind == "number":
+        return st.column_config.NumberColumn(title, help=column.help, format="plain")
+    return st.column_config.TextColumn(title, help=column.help, pinned=column.name == "name")
+
+
+def _save(desk: Desk, draft: Draft, as_new: bool) -> None:
+    cases = desk.workspace.cases
+    try:
+        case: Case = make_case(draft.stored | draft.edited, desk.case_info.name)
+    except CaseError as error:
+        show_problems(error, "The case is unchanged, and your edits are still in the tables above.")
+        return
+    with errors_as_messages():
+        saved = cases.add(case) if as_new else cases.update(desk.case_id, case, based_on=draft.version)
+        _forget(desk)
+        desk.use_case(saved.id)
+        desk.notices += case.warnings
+        st.rerun()

@@ -1,0 +1,76 @@
+"""The files that a design can be taken away as. Each is built only when its button is pressed."""
+
+import io
+import json
+from collections.abc import Callable, Iterable
+from copy import copy
+from urllib.parse import urljoin
+
+import streamlit as st
+
+from sscnd.report import Table, csv_zip, file_name, to_geojson, write_excel
+from sscnd.report.html import design_report
+from sscnd.ui.desk import Desk
+
+MEDIA_TYPES = {
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    "html": "text/html",
+    "zip": "application/zip",
+    "geojson": "application/geo+json",
+    "json": "application/json",
+    "toml": "application/toml",
+}
+
+
+def downloads(desk: Desk, explain: Callable[[Desk], Iterable[Table]] | None) -> None:
+    """`explain` gives further tables for the workbook, the report and the CSV files."""
+    desk = copy(desk)  # a file is built later, on another thread, when the tab may have turned to another design
+    case, design, info = desk.design_case, desk.design, desk.design_info
+
+    def extra() -> Iterable[Table]:
+        return explain(desk) if explain else ()
+
+    def workbook() -> bytes:
+        buffer = io.BytesIO()
+        write_excel(case, design, buffer, extra())
+        return buffer.getvalue()
+
+    def button(label: str, extension: str, build: Callable[[], str | bytes], about: str) -> None:
+        st.download_button(
+            label,
+            build,
+            file_name(f"{info.case_name} - run {info.run_id} - {info.label}".replace("/", "-"), extension),
+            MEDIA_TYPES[extension],
+            icon=":material/download:",
+            type="primary" if extension == "xlsx" else "secondary",
+            on_click="ignore",
+            help=about,
+        )
+
+    excel, report, data = st.columns(3, border=True)
+    with excel:
+        st.subheader("Excel workbook", anchor=False)
+        st.write(
+            "A summary, then sites, purchases, production, flows and breakdowns, the scenario and the assumptions."
+        )
+        button("Download the workbook", "xlsx", workbook, "Formatted, with frozen headers and filters.")
+    with report:
+        st.subheader("Report", anchor=False)
+        st.write("One page with the map and the charts, for someone who will not run this app. It prints well.")
+        about = "One HTML file that opens in any browser, also offline."
+        button("Download the report", "html", lambda: design_report(case, design, extra()), about)
+    with data:
+        st.subheader("For other programs", anchor=False)
+        with st.container(horizontal=True):
+            button("CSV tables", "zip", lambda: csv_zip(design, extra()), "A zip with a CSV file for each table.")
+            button("GeoJSON", "geojson", lambda: to_geojson(case, design), "Sites and flows, for a GIS.")
+            about = "The whole result, as `sscnd solve --json` writes it."
+            button("JSON result", "json", lambda: json.dumps(design.to_dict(), ensure_ascii=False), about)
+            about = "The weights, rules and changes behind this design, for `sscnd solve --scenario`."
+            button("Scenario", "toml", design.scenario.to_toml, about)
+
+
+def design_link(desk: Desk) -> None:
+    st.subheader("Link to this design", anchor=False)
+    st.caption("It reopens the design with its case and scenario, for anyone who can reach this dashboard.")
+    st.code(urljoin(st.context.url or "/", f"Network?design={desk.design_id}"), language=None, width="content")

@@ -1,0 +1,92 @@
+"""The list of a case's runs."""
+
+import math
+from datetime import UTC, datetime, timedelta
+
+import streamlit as st
+
+from sscnd.report import amount, for_markdown, percent
+from sscnd.ui.desk import Desk
+from sscnd.ui.messages import errors_as_messages
+from sscnd.ui.navigation import open_design
+from sscnd.ui.runs import run_again, watch
+from sscnd.workspace import Run
+
+RUNS_A_PAGE = 6
+POLL_SECONDS = 2
+BADGES = {
+    "queued": ":gray-badge[Waiting]",
+    "running": ":blue-badge[Running]",
+    "done": ":green-badge[Done]",
+    "stopped": ":gray-badge[Stopped]",
+    "failed": ":red-badge[Failed]",
+}
+
+
+def run_list(desk: Desk) -> None:
+    runs = desk.workspace.runs.all(desk.case_id)
+    if runs:
+        st.subheader("Runs", anchor=False)
+        active = sum(run.active for run in runs)
+        st.fragment(_rows, run_every=POLL_SECONDS if active else None)(desk, active)
+
+
+def _rows(desk: Desk, active: int) -> None:
+    runs = desk.workspace.runs.all(desk.case_id)
+    if active and not any(run.active for run in runs):
+        st.rerun()  # ends the polling
+    rows, pages = st.container(gap="xsmall"), math.ceil(len(runs) / RUNS_A_PAGE)
+    page = st.pagination(pages, key="run_page") if pages > 1 else 1
+    for run in runs[(page - 1) * RUNS_A_PAGE : page * RUNS_A_PAGE]:
+        with rows.container(horizontal=True, vertical_alignment="center", border=True, key=f"run_{run.id}"):
+            st.markdown(_describe(desk, run), width="stretch")
+            _actions(desk, run)
+
+
+def _describe(desk: Desk, run: Run) -> str:
+    zone = timedelta(minutes=st.context.timezone_offset or 0)
+    facts = [f"{datetime.fromtimestamp(run.created, UTC) - zone:%d %b %H:%M}", run.scenario_name]
+    if run.active:
+        facts.append(f"{run.fraction:.0%} through")
+    elif run.kind == "solve" and run.design_id:
+        info = desk.workspace.designs.info(run.design_id)
+        currency = desk.case.settings.currency if not run.out_of_date else desk.load_design(info.id).currency
+        facts += [amount(name, info.indicators[name], currency) for name in ("cost", "carbon") if name in info.scales]
+        facts.append("" if info.gap is None else f"within {percent(max(info.gap, 1e-4))} of the best")
+        facts.append(f"{amount('quantity', info.unmet_demand)} of demand unmet" if info.unmet_demand else "")
+    else:
+        facts.append(run.message.partition("\n")[0])
+    badges = BADGES[run.state] + (" :orange-badge[Out of date]" if run.out_of_date else "")
+    details = for_markdown(" · ".join(filter(None, facts)))
+    return f"**Run {run.id} · {for_markdown(run.label)}** {badges}  \n:small[:gray[{details}]]"
+
+
+def _actions(desk: Desk, run: Run) -> None:
+    solved = run.kind == "solve" and not run.active
+    if solved and run.design_id and st.button("Open", key=f"open_{run.id}", help="See this run's design on the map."):
+        open_design(desk, run.design_id)
+    options = ["Show above"] * (run.kind == "solve") + ["Stop" if run.active else "Run again"]
+    options += ["Use its scenario", "Delete"]
+    action = st.menu_button("More", options, key=f"more_{run.id}", help="Repeat, stop or delete this run.")
+    if action == "Run again":
+        run_again(desk, run)
+    elif action == "Delete":
+        _confirm_delete(desk, run)
+    elif action:
+        with errors_as_messages():
+            if action == "Show above":
+                watch(desk, "solve", run.id)
+            elif action == "Stop":
+                desk.workspace.runs.stop(run.id)
+            else:
+                desk.use_scenario(run.scenario, "")
+            st.rerun()
+
+
+@st.dialog("Delete this run?")
+def _confirm_delete(desk: Desk, run: Run) -> None:
+    st.write(f"**Run {run.id} · {for_markdown(run.label)}** goes with its designs, and links to them stop working.")
+    if st.button("Delete for good", type="primary", help="There is no way back."):
+        with errors_as_messages():
+            desk.workspace.runs.delete(run.id)
+            st.rerun()

@@ -1,0 +1,58 @@
+"""The form that starts a solve, and what the solve has found so far."""
+
+import streamlit as st
+
+from sscnd.report import for_markdown, percent
+from sscnd.report.figures import convergence
+from sscnd.report.sentences import counted
+from sscnd.ui.charts import chart
+from sscnd.ui.controls import solver_settings
+from sscnd.ui.design.views import design_summary
+from sscnd.ui.desk import Desk
+from sscnd.ui.messages import errors_as_messages
+from sscnd.ui.navigation import open_design, page_link
+from sscnd.ui.runs import launch
+from sscnd.ui.weights import weight_sliders
+from sscnd.workspace import Run
+
+
+@st.fragment
+def solve_form(desk: Desk) -> None:
+    stated = weight_sliders(desk).to_dict()
+    options = solver_settings("solve")
+    can_resume = bool(desk.design_id) and not desk.design_info.out_of_date
+    resume = can_resume and st.checkbox(
+        "Start from the selected design",
+        value=True,
+        help="A head start, which helps most after a small change. The search is still free to change every site.",
+    )
+    about = "Search for the best network under these weights and the scenario's rules, in the background."
+    if st.button("Solve", icon=":material/play_arrow:", type="primary", width="stretch", help=about):
+        with errors_as_messages():
+            launch(desk, "solve", options, start=[desk.design_id] if resume else [])
+            st.rerun()
+    in_force = [counted(len(stated[part]), part[:-1]) for part in ("rules", "changes") if part in stated]
+    page_link("Scenario", f"{' and '.join(in_force)} in force" if in_force else "Add rules or what-if changes")
+
+
+def solve_progress(desk: Desk, run: Run) -> None:
+    """The best design so far, and how its score has fallen."""
+    if not run.design_id:
+        if run.active:
+            st.caption("Looking for a first network.")
+        return
+    design = desk.load_design(run.design_id)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        title = "Best so far" if run.active else f"Run {run.id} · {for_markdown(run.label)}"
+        st.subheader(title, anchor=False)
+        about = "Open this design on the map."
+        if not run.active and st.button("See the network", icon=":material/hub:", type="primary", help=about):
+            open_design(desk, run.design_id)
+    design_summary(design, final=not run.active)
+    score = design.objective if run.objective is None else run.objective
+    margin = f" · at most {percent(1 - run.bound / score)} above the best possible" if run.bound and score else ""
+    st.caption(
+        f"**Best score {score:.5g}**{margin if run.active else ''}",
+        help="The score is the weighted sum of the eight indicators, each divided by its scale. Lower is better.",
+    )
+    chart(convergence(run.trace, run.bound, until=run.seconds).update_layout(height=220), key="convergence")

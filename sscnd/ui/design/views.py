@@ -1,0 +1,89 @@
+"""A design's summary, charts and tables."""
+
+import streamlit as st
+
+from sscnd.model import Design
+from sscnd.report import (
+    decisions_sentence,
+    for_markdown,
+    optimality_sentence,
+    scenario_table,
+    shortage_sentence,
+    tables,
+)
+from sscnd.report.figures import breakdown_bars, sankey, utilisation_bars
+from sscnd.ui.cards import indicator_cards
+from sscnd.ui.charts import chart, table
+from sscnd.ui.desk import Desk
+from sscnd.ui.messages import bullets
+
+
+def design_summary(design: Design, final: bool = True) -> None:
+    """The indicators, any unmet demand and, once the search is over, what to do and how sure that is."""
+    if shortage := shortage_sentence(design):
+        st.warning(for_markdown(shortage), icon=":material/production_quantity_limits:")
+    indicator_cards(design)
+    if final:
+        icon = ":green[:material/verified:]" if design.status == "optimal" else ":material/info:"
+        decisions, optimality = for_markdown(decisions_sentence(design)), for_markdown(optimality_sentence(design))
+        st.markdown(f"**{decisions}**  \n{icon} {optimality}")
+
+
+def goods(design: Design) -> list[str]:
+    """The products and materials that have names and move."""
+    return sorted(set(design.flows["product"]) - {""})
+
+
+def decision_tables(desk: Desk) -> None:
+    design = desk.design
+    if design.unmet_demand:
+        st.subheader("Unmet demand", anchor=False)
+        table(tables.shortages(design))
+    st.subheader("What to open, close and keep", anchor=False)
+    table(tables.decisions(design))
+    st.subheader("Utilisation", anchor=False)
+    bars, figures = st.columns([2, 3], gap="medium")
+    with bars:
+        chart(utilisation_bars(design), key="utilisation")
+    with figures:
+        table(tables.utilisation(design))
+    st.subheader("What this design was solved for", anchor=False)
+    table(scenario_table(design.scenario, design.currency), height="content")
+    if design.notes:
+        st.markdown(bullets(design.notes))
+    about = "Make this design's weights, rules and changes the current scenario."
+    if design.scenario != desk.scenario and st.button("Work on from this scenario", help=about):
+        desk.use_design_scenario()
+        st.rerun()
+
+
+@st.fragment
+def flow_view(desk: Desk) -> None:
+    design = desk.design
+    product = st.selectbox(
+        "Product or material",
+        goods(design),
+        index=None,
+        placeholder="All",
+        width=280,
+        disabled=not goods(design),
+        help="Follow one product or material through the network.",
+    )
+    chart(sankey(design, product), key="sankey")
+    views = {"Lanes": tables.flows, "Production": tables.production, "Purchases": tables.purchases}
+    about = "Every shipment, what each plant makes, or what it buys."
+    shown = st.segmented_control("Table", list(views), default="Lanes", required=True, help=about)
+    if len(rows := views[shown](design)):
+        table(rows)
+    else:
+        st.caption(f"This design has no {shown.lower()}.")
+
+
+def breakdowns(desk: Desk) -> None:
+    design = desk.design
+    for column, indicator in zip(st.columns(2, gap="medium"), ("cost", "carbon"), strict=True):
+        with column:
+            st.subheader(f"Where the {indicator} arises", anchor=False)
+            chart(breakdown_bars(design, indicator), key=f"{indicator}_breakdown")
+            if len(parts := tables.breakdown(design, indicator)):
+                table(parts)

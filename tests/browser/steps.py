@@ -1,0 +1,46 @@
+"""What a planner does in the browser."""
+
+from playwright.sync_api import expect
+
+IDLE = """() => document.querySelector('[data-testid="stApp"]')?.dataset.testScriptState === "notRunning"
+    && document.querySelector("h1") && !document.querySelector('[data-stale="true"], [data-testid="stSkeleton"]')"""
+
+
+def settle(page):
+    """Wait until the page is drawn, and check that it shows no traceback."""
+    page.wait_for_function(IDLE)
+    assert page.get_by_test_id("stException").all_inner_texts() == []
+
+
+def go(page, name):
+    """Follow the menu to a page."""
+    page.get_by_test_id("stSidebar").get_by_role("link", name=name).click()
+    page.wait_for_url(lambda url: f"/{name}" in url or name == "Home")
+    settle(page)
+
+
+def button(page, name):
+    """The button with this label, whatever its icon."""
+    return page.get_by_role("button").filter(has=page.get_by_text(name, exact=True), visible=True)
+
+
+def choose(page, label, option):
+    page.get_by_test_id("stSelectbox").filter(has=page.get_by_text(label)).get_by_role("combobox").click()
+    page.get_by_role("option", name=option).first.click()
+
+
+def upload(page, paths):
+    page.locator("input[type=file]").set_input_files(paths)
+
+
+def lanes(page):
+    return page.frame_locator("iframe.map").locator("path.lane")
+
+
+def solve_sample(page):
+    """Two clicks from Home, which end on the Network page."""
+    page.goto("/")
+    button(page, "Load the sample").click()
+    button(page, "Solve now").click()
+    expect(lanes(page).first).to_be_attached()
+    settle(page)
