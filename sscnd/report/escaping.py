@@ -23,7 +23,7 @@ def for_markdown(text: object) -> str:
     """For one line of Markdown, with Streamlit's additions: maths, colours, emoji, arrows and bare links."""
     line = " ".join(str(text).split())
     # Emoji, links and arrows are found after backslashes are gone, so an invisible character breaks them up.
-    line = re.sub(r"(?i)(:(?=\S)|@|www(?=\.)|[-<>~](?=[->=]))", rf"\1{_WORD_JOINER}", line)
+    line = re.sub(r"(?i)(:(?=//|[\w/+-]+:|material/)|@|www(?=\.)|[-<>~](?=[->=]))", rf"\1{_WORD_JOINER}", line)
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", line)
 
 

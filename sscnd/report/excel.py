@@ -8,10 +8,16 @@ from sscnd.model import Design
 from sscnd.report import tables
 from sscnd.report.palette import INDICATOR_COLOURS, TIER_COLOURS, WORSE
 from sscnd.report.provenance import check_same_case, provenance_tables
-from sscnd.report.sentences import decisions_sentence, optimality_sentence, shortage_sentence
+from sscnd.report.sentences import (
+    decisions_sentence,
+    named_changes,
+    optimality_sentence,
+    shortage_sentence,
+    warnings_sentence,
+)
 from sscnd.report.workbook import STYLES, Sheet, Table, Target, Workbook, open_workbook
 
-_SUMMARY_WIDTHS = [22.0, 18.0, 20.0, 12.0, 28.0]
+_SUMMARY_WIDTHS = [18.0, 15.0, 18.0, 11.0, 26.0]
 _CHARTED = {"Cost breakdown": "cost", "Carbon breakdown": "carbon"}
 
 
@@ -41,8 +47,9 @@ def _write_summary(workbook: Workbook, summary: Any, case: Case, design: Design)
         (": ".join(filter(None, ("Network design", design.case_name))), STYLES["title"]),
         (shortage_sentence(design), {"bold": True, "font_color": "#FFFFFF", "bg_color": WORSE}),
         (decisions_sentence(design), {"bold": True}),
+        *((line, {}) for line in named_changes(design)),
         (optimality_sentence(design), {}),
-        ("The data has warnings: see the sheet Assumptions." if case.warnings else "", {}),
+        (warnings_sentence(case), {}),
     ]
     paragraphs = [(text, style) for text, style in paragraphs if text]
     for row, (text, style) in enumerate(paragraphs):

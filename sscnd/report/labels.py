@@ -48,9 +48,13 @@ def label(key: str) -> str:
     return _LABELS.get(key) or key[:1].upper() + key[1:].replace("_", " ")
 
 
+def is_money(key: str) -> bool:
+    return _is(key, "cost")
+
+
 def unit(key: str, currency: str = "") -> str:
     """The unit a figure is shown in. Keys that end in "cost" are money, and those that end in "carbon" tonnes."""
-    if _is(key, "cost"):
+    if is_money(key):
         return currency
     if _is(key, "carbon"):
         return CARBON_UNIT

@@ -4,7 +4,7 @@ import math
 
 import pandas as pd
 
-from sscnd.report.labels import in_unit, unit
+from sscnd.report.labels import in_unit, is_money, unit
 
 MISSING = "–"
 _SAME = 1e-7  # relative differences below this are the solver's rounding
@@ -18,7 +18,7 @@ def compact(value: float | None, digits: int = 3) -> str:
     for least, size, suffix in ((1e12, 1e12, " tn"), (1e9, 1e9, " bn"), (1e6, 1e6, " M"), (1e4, 1e3, " k")):
         if abs(rounded) >= least:
             return f"{rounded / size:,.{digits + 9}g}{suffix}"
-    return f"{value:,.0f}" if abs(rounded) >= 10 ** (digits - 1) else f"{rounded + 0.0:,.{digits}g}"
+    return _in_full(value, digits)
 
 
 def amount(key: str, value: float | None, currency: str = "", digits: int = 3) -> str:
@@ -29,7 +29,8 @@ def amount(key: str, value: float | None, currency: str = "", digits: int = 3) -
     if shown_in == "%":
         return percent(value)
     # "72 k t" and "12 k kg" read badly, so thousands are written out before any unit but money.
-    number = f"{shown:,.0f}" if shown_in != currency and 1e3 <= abs(shown) < 1e6 else compact(shown, digits)
+    spelt_out = not is_money(key) and 1e4 <= abs(shown) < 1e6
+    number = _in_full(shown, digits) if spelt_out else compact(shown, digits)
     return f"{number} {shown_in}".strip()
 
 
@@ -41,6 +42,8 @@ def percent(fraction: float | None, signed: bool = False) -> str:
     sign = "-" if fraction < 0 else "+" if signed and fraction > 0 else ""
     if 0 < size < 0.005:
         return f"{sign}<0.01%"
+    if 99.95 <= size < 100 - 100 * _SAME:
+        return f"{sign}>99.9%"
     places = 2 if size < 1 else 1 if size < 10 or 99.5 <= size < 100 else 0
     return f"{sign}{round(size, places):,.10g}%"
 
@@ -73,5 +76,12 @@ def decimals(values: pd.Series) -> int:
     sizes = sizes[(sizes > 0) & (sizes < math.inf)]
     if sizes.empty or (sizes - sizes.round()).abs().max() < 1e-9:
         return 0
-    typical = sizes.quantile(0.25)
-    return 0 if typical >= 100 else 1 if typical >= 10 else 2 if typical >= 1 else min(3 - int(math.log10(typical)), 8)
+    typical = sizes.quantile(0.25, interpolation="lower")
+    if typical >= 10:
+        return 0 if typical >= 100 else 1
+    return 2 if typical >= 1 or sizes.max() >= 10 else min(3 - math.floor(math.log10(typical)), 8)
+
+
+def _in_full(value: float, digits: int) -> str:
+    """Every digit before the point, and as many after it as make up `digits`."""
+    return f"{value:,.0f}" if abs(value) >= 10 ** (digits - 1) else f"{value + 0.0:,.{digits}g}"

@@ -2,10 +2,14 @@
 
 import math
 
+from sscnd.case import Case
 from sscnd.model import Design
 from sscnd.model.design import PROVEN_GAP
+from sscnd.report.labels import label
 from sscnd.report.network import site_summary
 from sscnd.report.numbers import amount, percent
+
+_MOST_NAMES = 15
 
 
 def optimality_sentence(design: Design) -> str:
@@ -47,10 +51,26 @@ def decisions_sentence(design: Design) -> str:
     tiers = sites.groupby("tier", sort=False)["running"].sum()
     count = sites["decision"].value_counts()
     running = " and ".join(counted(number, str(tier)) for tier, number in tiers.items())
-    verbs = {"open": "open", "keep": "keep", "switch": "change the energy or size of"}
-    steps = ", ".join(f"{verb} {count[decision]:,}" for decision, verb in verbs.items() if decision in count)
+    kinds = {"open": "newly opened", "keep": "kept", "switch": "with another energy source or size"}
+    steps = ", ".join(f"{count[decision]:,} {kind}" for decision, kind in kinds.items() if decision in count)
     closures = f" Close {counted(count['close'], 'existing site')}." if "close" in count else ""
     return f"Run {running}{': ' if steps else ''}{steps}.{closures}"
+
+
+def named_changes(design: Design) -> list[str]:
+    """The sites to close, to open and to switch, by name: one line for each decision that occurs."""
+    sites, lines = site_summary(design), []
+    for decision in ("close", "open", "switch"):
+        names = sites.loc[sites["decision"] == decision, "name"].tolist()
+        more = f" and {len(names) - _MOST_NAMES:,} more" if len(names) > _MOST_NAMES else ""
+        if names:
+            lines.append(f"{label(decision)}: {', '.join(names[:_MOST_NAMES])}{more}.")
+    return lines
+
+
+def warnings_sentence(case: Case) -> str:
+    count = len(case.warnings)
+    return f"The data raised {counted(count, 'warning')}: see Assumptions." if count else ""
 
 
 def counted(number: int, noun: str) -> str:

@@ -9,6 +9,7 @@ from sscnd.report.network import SITE_COSTS, SUPPLY, site_summary
 from sscnd.report.workbook import Table
 
 _PARTS = {
+    "energy": "Energy",
     "fixed": "Fixed costs of sites",
     "opening": "Opening sites",
     "closing": "Closing sites",
@@ -17,7 +18,7 @@ _PARTS = {
     "materials": "Bought materials",
     "fuel": "Own fuel",
 }
-_DECISIONS = ("open", "close", "switch", "keep", "unused")
+_DECISIONS = ("close", "open", "switch", "keep", "unused")
 NO_DATA = "no data"
 
 

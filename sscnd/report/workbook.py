@@ -101,18 +101,26 @@ class Workbook:
 
     def write_frame(self, worksheet: Any, top: int, frame: pd.DataFrame) -> Sheet:
         """Write a header and its rows, starting at row `top` of the first column."""
+        lines = [1] * len(frame)
         for at, (name, values) in enumerate(frame.items()):
-            numeric = _is_numeric(values)
-            header = self.style(**STYLES["header"], align="right" if numeric else "left", indent=2 * numeric)
+            numeric = _is_numeric(values) or pd.api.types.infer_dtype(values) == "floating"
+            gap = int(at > 0)  # keeps text clear of the numbers to its left
+            header = self.style(**STYLES["header"], align="right" if numeric else "left", indent=2 if numeric else gap)
             worksheet.write_string(top, at, str(name), header)
-            column_style = self._number_style(values) if numeric else None
-            text_style = self.style(num_format="@", valign="top", text_wrap=_longest(values) > _WIDEST)
+            column_style = self._number_style(values) if _is_numeric(values) else None
+            wraps = _longest(values) > _WIDEST
+            text_style = self.style(num_format="@", valign="top", text_wrap=wraps, indent=gap)
             for row, value in enumerate(values.tolist(), top + 1):
                 if isinstance(value, int | float) and not isinstance(value, bool):
                     if math.isfinite(value):
                         worksheet.write_number(row, at, value, column_style or self._number_style(pd.Series([value])))
                 elif value is not None and value is not pd.NA and value != "":
                     _write_text(worksheet, row, at, str(value), text_style)
+                    if wraps:
+                        lines[row - top - 1] = max(lines[row - top - 1], _lines(str(value), _WIDEST))
+        for row, count in enumerate(lines, top + 1):
+            if count > 1:
+                worksheet.set_row(row, count * _LINE_HEIGHT)
         return Sheet(worksheet, frame, top)
 
     def write_paragraph(self, worksheet: Any, row: int, text: str, widths: list[float], **style: Any) -> None:
@@ -122,8 +130,7 @@ class Workbook:
             worksheet.merge_range(row, 0, row, len(widths) - 1, "", cell_style)
         _write_text(worksheet, row, 0, text, cell_style)
         size = style.get("font_size", 11) / 11
-        lines = math.ceil(_text_width(text) * size * 1.05 / (sum(widths) or 9))
-        worksheet.set_row(row, max(lines, 1) * _LINE_HEIGHT * size + 3)
+        worksheet.set_row(row, _lines(text, sum(widths) / size) * _LINE_HEIGHT * size + 3)
 
     def _number_style(self, values: pd.Series) -> Any:
         return self.style(num_format=f"#,##0.{'0' * decimals(values)}".rstrip("."), valign="top")
@@ -161,6 +168,11 @@ def _text_width(text: str) -> int:
     return len(text) + sum(unicodedata.east_asian_width(letter) in "WF" for letter in text)
 
 
+def _lines(text: str, width: float) -> int:
+    """About how many lines wrapped text takes, up to what one row can show."""
+    return min(int(_text_width(text) * 1.05 / max(width, 1)) + 1, 25)
+
+
 def _longest(values: pd.Series) -> int:
     if _is_numeric(values):
         return len(f"-{values.astype(float).abs().max():,.{decimals(values)}f}")
@@ -170,4 +182,4 @@ def _longest(values: pd.Series) -> int:
 def _column_width(name: str, values: pd.Series) -> float:
     """Wide enough for the values, and for the heading on two lines beside its filter button."""
     heading_width = max(_text_width(name) * 0.6, *map(_text_width, name.split(" "))) + 5
-    return min(max(heading_width, _longest(values) + 2), _WIDEST)
+    return min(max(heading_width, _longest(values) + 3), _WIDEST)

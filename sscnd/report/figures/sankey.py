@@ -63,7 +63,7 @@ def sankey(design: Design, product: str | None = None) -> go.Figure:
 def _grouped_nodes(lanes: pd.DataFrame) -> tuple[pd.DataFrame, dict[tuple[str, str], int]]:
     """The nodes to draw, and the position among them of each real node."""
     rows: list[tuple[str, str, float]] = []
-    position = {}
+    position: dict[tuple[str, str], int] = {}
     for tier in TIERS:
         sent, received = (lanes[lanes[f"{e}_tier"] == tier].groupby(e)["quantity"].sum() for e in ("from", "to"))
         volume = sent.combine_first(received).sort_values(ascending=False)

@@ -20,7 +20,7 @@ def styled(figure: go.Figure, height: int = 380) -> go.Figure:
         legend={"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom"},
         hoverlabel={"namelength": -1},
     )
-    return figure.update_xaxes(automargin=True).update_yaxes(automargin=True)
+    return figure.update_xaxes(automargin=True).update_yaxes(automargin=True, ticklabelstandoff=5)
 
 
 def message(text: str) -> go.Figure:

@@ -20,7 +20,7 @@ from sscnd.report.tables import NO_DATA, is_measured
 from sscnd.report.workbook import Table
 from sscnd.version import __version__
 
-MOST_ROWS = 60
+MOST_ROWS = 40
 _WIDTH = 700  # pixels that fit between the margins of A4, so that print is laid out like the screen
 _PAGE = Markup("""<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width={viewport}">
@@ -73,10 +73,9 @@ def cards(design: Design) -> Markup:
     return Markup('<div class="cards">{}</div>').format(Markup().join(drawn))
 
 
-def chart(figure: go.Figure, columns: int = 1) -> Markup:
-    """A figure as wide as the page, or as one of several columns."""
+def chart(figure: go.Figure) -> Markup:
     # The template is named because Streamlit, once imported, swaps the default for one that only it can draw.
-    figure.update_layout(template="plotly_white", width=_WIDTH // columns - 6, font_family="system-ui, sans-serif")
+    figure.update_layout(template="plotly_white", width=_WIDTH, font_family="system-ui, sans-serif")
     drawn = figure.to_html(full_html=False, include_plotlyjs=False, config={"displayModeBar": False})
     return Markup("<figure>{}</figure>").format(Markup(drawn))
 
@@ -89,9 +88,9 @@ def network(case: Case, design: Design, height: int = 520) -> Markup:
     return frame.format(height, map_html(case, design))
 
 
-def grid(frame: pd.DataFrame, row_kinds: Iterable[str] = ()) -> Markup:
-    """A table, cut to MOST_ROWS with a note. `row_kinds` marks each row "better" or "worse"."""
-    shown = frame.head(MOST_ROWS)
+def grid(frame: pd.DataFrame, row_kinds: Iterable[str] = (), whole: bool = False) -> Markup:
+    """A table, cut to MOST_ROWS with a note unless `whole`. `row_kinds` marks each row "better" or "worse"."""
+    shown = frame if whole else frame.head(MOST_ROWS)
     aligned = ["number" if pd.api.types.is_numeric_dtype(values) else "" for _, values in shown.items()]
     kinds = iter(row_kinds)
 
@@ -102,13 +101,13 @@ def grid(frame: pd.DataFrame, row_kinds: Iterable[str] = ()) -> Markup:
 
     columns = [_texts(values) for _, values in shown.items()]
     body = Markup().join(row("td", texts, next(kinds, "")) for texts in zip(*columns, strict=True))
-    cut = f"The first {MOST_ROWS} of {len(frame):,} rows. The Excel export has them all." * (len(frame) > MOST_ROWS)
+    cut = f"The first {MOST_ROWS} of {len(frame):,} rows. The Excel export has them all." * (len(frame) > len(shown))
     table = Markup('<table class="{}"><thead>{}</thead><tbody>{}</tbody></table>')
     return table.format("dense" * (len(aligned) > 8), row("th", shown.columns), body) + paragraph(cut, "note")
 
 
-def titled(table: Table) -> Markup:
-    return section(table.title, paragraph(table.note, "note"), grid(table.frame))
+def titled(table: Table, whole: bool = False) -> Markup:
+    return section(table.title, paragraph(table.note, "note"), grid(table.frame, whole=whole))
 
 
 def _texts(values: pd.Series) -> list[str]:

@@ -5,16 +5,16 @@ from collections.abc import Iterable
 from sscnd.case import Case
 from sscnd.model import Design
 from sscnd.report import figures, tables
-from sscnd.report.html.blocks import cards, chart, grid, network, page, paragraph, section, side_by_side, titled
+from sscnd.report.html.blocks import cards, chart, grid, network, page, paragraph, section, titled
 from sscnd.report.provenance import check_same_case, provenance_tables
-from sscnd.report.sentences import decisions_sentence, optimality_sentence, shortage_sentence
+from sscnd.report.sentences import decisions_sentence, optimality_sentence, shortage_sentence, warnings_sentence
 from sscnd.report.workbook import Table
 
 
 def design_report(case: Case, design: Design, extra: Iterable[Table] = ()) -> str:
     """One HTML page, to be saved as UTF-8, with the map and the charts inside it. `extra` tables follow the charts."""
     check_same_case(case, design)
-    breakdowns = (chart(figures.breakdown_bars(design, indicator), columns=2) for indicator in ("cost", "carbon"))
+    breakdowns = (chart(figures.breakdown_bars(design, indicator)) for indicator in ("cost", "carbon"))
     shortages = [] if design.shortages.empty else [section("Unmet demand", grid(tables.shortages(design)))]
     return page(
         ": ".join(filter(None, ("Network design", design.case_name))),
@@ -22,13 +22,15 @@ def design_report(case: Case, design: Design, extra: Iterable[Table] = ()) -> st
             paragraph(shortage_sentence(design), "warning"),
             paragraph(decisions_sentence(design), "lead"),
             paragraph(optimality_sentence(design)),
+            paragraph(warnings_sentence(case)),
             cards(design),
             section("The network", network(case, design)),
             *shortages,
-            section("Decisions", grid(tables.decisions(design))),
-            section("What makes up cost and carbon", side_by_side(*breakdowns)),
+            section("Decisions", grid(tables.decisions(design), whole=True)),
+            section("What makes up cost and carbon", *breakdowns),
             section("Flow of goods", chart(figures.sankey(design))),
             section("Utilisation", chart(figures.utilisation_bars(design))),
-            *map(titled, (*extra, *provenance_tables(case, design))),
+            *map(titled, extra),
+            *(titled(table, whole=True) for table in provenance_tables(case, design)),
         ],
     )

@@ -2,13 +2,13 @@
 
 function legendEntry(row, svg, text, toggle) {
   const entry = L.DomUtil.create("label", "", row);
+  if (svg) entry.insertAdjacentHTML("beforeend", `<svg width="22" height="16">${svg}</svg>`);
+  entry.append(text);
   if (toggle) {
     const box = Object.assign(L.DomUtil.create("input", "", entry), { type: "checkbox", checked: toggle.shown });
     box.onchange = () => toggle.show(box.checked);
     entry.title = "Show or hide";
   }
-  if (svg) entry.insertAdjacentHTML("beforeend", `<svg width="22" height="16">${svg}</svg>`);
-  entry.append(text);
 }
 
 function drawLegend(content, toggles, laneStyle) {

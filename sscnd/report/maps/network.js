@@ -63,7 +63,7 @@ function sizePlaces(places) {
 
 function drawPlaces(map, content) {
   const rank = ({ tier, state }) => (state === "unused" ? 3 : { customer: 2, supplier: 1 }[tier] ?? 0);
-  const places = content.places.toSorted((a, b) => rank(a) - rank(b));
+  const places = [...content.places].sort((a, b) => rank(a) - rank(b));
   sizePlaces(places);
   map.createPane("places").style.zIndex = 450;
   const names = map.createPane("names");
@@ -90,7 +90,7 @@ function drawPlaces(map, content) {
   };
   unused.show = (shown) => {
     unused.shown = shown;
-    for (const place of places.toReversed()) {
+    for (const place of [...places].reverse()) {
       for (const layer of place.layers) isShown(place) ? layer.addTo(map).bringToFront() : layer.remove();
     }
     arrange();
@@ -109,11 +109,12 @@ function drawNetwork(map, content, land) {
   const laneStyle = (leg, size) => ({
     color: content.colours[leg.split("-")[0]],
     weight: Math.max(size * (crowded ? 6 : 9), crowded ? 0.6 : 1),
-    opacity: content.dark ? 0.75 : 0.6,
+    opacity: content.dark ? 0.85 : 0.6,
     dashArray: leg === "plant-customer" && Object.keys(content.legs).includes("plant-distributor") ? "6 5" : null,
     lineCap: "butt",
     className: `lane ${leg}`,
   });
+  L.control.scale({ imperial: false }).addTo(map);
   map.attributionControl.setPrefix("Leaflet");
   drawLand(map, land, bounds.getCenter().lng);
   drawLegend(content, { ...drawLanes(map, content, laneStyle), ...drawPlaces(map, content) }, laneStyle);

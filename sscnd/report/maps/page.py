@@ -32,7 +32,6 @@ def network_map(
     """
     drawn = folium.Map(
         tiles="OpenStreetMap" if street_tiles else None,
-        control_scale=True,
         font_size="12px",
         zoom_snap=0.25,
         scroll_wheel_zoom=False,
@@ -40,7 +39,8 @@ def network_map(
     drawn.default_js = [("leaflet", _leaflet("leaflet.js", "text/javascript"))]
     drawn.default_css = [("leaflet_css", _leaflet("leaflet.css", "text/css"))]
     content = map_content(case, design, products, legs) | {"dark": dark and not street_tiles}
-    return drawn.add_child(_Network(content))
+    drawn.add_child(_Network(content))
+    return drawn
 
 
 def map_html(case: Case, design: Design | None = None, **options: Any) -> str:
@@ -55,7 +55,7 @@ class _Network(MacroElement):
         super().__init__()
         self.content = content
 
-    def render(self, **kwargs: Any) -> None:
+    def render(self, **kwargs: Any) -> Any:
         page: Any = self.get_root()
         drawn: Any = self._parent
         call = f"drawNetwork({drawn.get_name()}, {for_script(self.content)}, {_asset('land.json')});"

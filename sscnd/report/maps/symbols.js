@@ -28,7 +28,7 @@ function symbolStyles(colour, state, dark) {
     shape: {
       color: hollow ? colour : paper,
       fillColor: hollow ? paper : colour,
-      weight: state === "close" ? 1.8 : 1,
+      weight: state === "close" || state === "candidate" ? 1.8 : 1,
       opacity: state === "unused" ? 0.7 : 1,
       fillOpacity: 1,
     },
