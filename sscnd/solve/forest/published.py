@@ -1,0 +1,109 @@
+"""The published search: evolution chooses the nodes, and the simplex method finds the flows among them."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from sscnd.model.network import SUPPLY
+from sscnd.solve.flows import FlowLP
+from sscnd.solve.forest.adaptation import Rates, diversity
+from sscnd.solve.forest.catalogue import DISTRIBUTORS, LAYERS, PLANTS, SUPPLIERS, Catalogue
+from sscnd.solve.forest.operators import regraft, regraft_customers, replace_node
+from sscnd.solve.forest.picking import uniform
+from sscnd.solve.forest.repair import repair
+from sscnd.solve.forest.seeding import MIXED_SHARES, UNIFORM_SHARES, first_forest
+from sscnd.solve.forest.selection import Individual, parent, survivors
+from sscnd.solve.forest.tree import Tree, tree_from_plan
+from sscnd.solve.task import Task
+
+FOREST_SIZE = 50
+GENERATIONS = 200
+# Of replacements: those by a node that the tree already holds, and those on one branch only.
+MERGING_SHARE, ONE_BRANCH_SHARE = 0.2, 0.15
+
+
+def run_published(task: Task, forest_size: int = FOREST_SIZE) -> None:
+    """Run `ea1`; `ea2`, which has fixed rates; or `ea3`, whose first forest is also uniformly random."""
+    _Evolution(task, forest_size).run()
+
+
+class _Evolution:
+    def __init__(self, task: Task, size: int) -> None:
+        self.task, self.size = task, size
+        self.catalogue, self.flows = Catalogue(task.formulation), FlowLP(task.formulation, task.clock)
+        self.rng, self.rates = np.random.default_rng(task.options.seed), Rates()
+        self.forest: list[Individual] = []
+        self.tried: set[bytes] = set()
+        lanes = task.network.lanes
+        self.lane_offer = np.where(lanes.leg == SUPPLY, lanes.tail, -1)
+
+    def run(self) -> None:
+        options = self.task.options
+        self._admit(self._first_trees())
+        for _ in range(options.generations or GENERATIONS):
+            if options.method == "ea1":
+                self.rates = self.rates.adapted(diversity([member.tree.sequence for member in self.forest]))
+            self._admit(self._children(self.forest))
+            self.task.generation += 1
+
+    def _first_trees(self) -> Iterator[Tree]:
+        for running in self.task.start[: self.size]:
+            if plan := self.flows.solve(running).plan:
+                yield tree_from_plan(self.catalogue, plan)
+        shares = UNIFORM_SHARES if self.task.options.method == "ea3" else MIXED_SHARES
+        yield from first_forest(self.catalogue, self.size, shares, self.rng)
+
+    def _admit(self, trees: Iterator[Tree]) -> None:
+        """Route each new tree's goods, and let it into the forest if it is among the best."""
+        for tree in trees:
+            self.task.clock.check()
+            suppliers = tree.holds(SUPPLIERS)
+            key = np.packbits(np.append(tree.running, suppliers)).tobytes()
+            if key in self.tried:
+                continue
+            self.tried.add(key)
+            cutoff = self.forest[-1].value if len(self.forest) == self.size else math.inf
+            flows = self.flows.solve(tree.running, cutoff, np.append(suppliers, True)[self.lane_offer])
+            if flows.value < cutoff and (flows.plan is None or self.task.offer(flows.plan)):
+                self.forest = survivors([*self.forest, Individual(tree, flows.value, flows.plan)], self.size)
+
+    def _children(self, parents: list[Individual]) -> Iterator[Tree]:
+        rng = self.rng
+        for _ in range(math.ceil(self.size / 2)):
+            pair = parent(parents, rng), parent(parents, rng)
+            crossed = self._regrafted(*pair) if rng.random() < self.rates.regraft else pair
+            for original, child in zip(pair, crossed, strict=True):
+                for layer in LAYERS:
+                    if rng.random() < self.rates.replacement:
+                        child = self._with_replacement(child, layer)
+                if child is not original:
+                    yield repair(child, rng)
+
+    def _regrafted(self, first: Tree, second: Tree) -> tuple[Tree, Tree]:
+        layers = [layer for layer in (DISTRIBUTORS, PLANTS) if len(self.catalogue.layers[layer].mode) > 1]
+        if (point := self.rng.integers(len(layers) + 1)) < len(layers):
+            return regraft(first, second, layers[point], self.rng)
+        count = self.catalogue.customer.max() + 1
+        customer = np.arange(count) == self.rng.integers(count)
+        return regraft_customers(first, second, customer), regraft_customers(second, first, customer)
+
+    def _with_replacement(self, tree: Tree, layer: int) -> Tree:
+        """Replace a random node by another that has a lane to one of its parents."""
+        rng, candidates, held = self.rng, self.catalogue.layers[layer], tree.holds(layer)
+        if not held.any():
+            return tree
+        old, nodes = rng.choice(np.flatnonzero(held)), np.arange(len(held))
+        branch = rng.permutation(np.flatnonzero(tree.layers[layer].node == old))[:1]
+        fitness = np.where(candidates.allowed & (nodes != old), candidates.fixed, np.inf)
+        if len(branch):
+            needs, need = tree.needs(layer), tree.need_of(layer)[branch]
+            fitness = fitness + candidates.unit_value(needs.stock[need], needs.item[need], nodes)
+        lot = rng.random()
+        if lot < MERGING_SHARE and layer != SUPPLIERS:
+            fitness[~held] = np.inf
+        if np.isinf(fitness).all():
+            return tree
+        (new,) = uniform(fitness[None], rng)
+        on_one_branch = len(branch) and (layer == SUPPLIERS or lot > 1 - ONE_BRANCH_SHARE)
+        return replace_node(tree, layer, old, new, branch if on_one_branch else None)

@@ -1,0 +1,102 @@
+"""Mend a tree after an operator: its sites keep the rules, and each parent gets what it needs, where that can be."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.random import Generator
+
+from sscnd.model.arrays import Ints, sum_by
+from sscnd.model.indicators import JOBS
+from sscnd.solve.forest.catalogue import DISTRIBUTORS, LAYERS, PLANTS
+from sscnd.solve.forest.growth import fit_layer, openable
+from sscnd.solve.forest.picking import Picker, tournament
+from sscnd.solve.forest.tree import Tree
+
+SITE_LAYERS = (DISTRIBUTORS, PLANTS)
+
+
+def repair(tree: Tree, rng: Generator, pick: Picker = tournament) -> Tree:
+    """Where a node can no longer supply its parent, grow a sibling subtree for the shortfall.
+
+    Minimum throughputs and limits on totals are left to the flow LP, which may find the tree infeasible.
+    """
+    tree = _under_ceilings(_with_forced_sites(_one_mode_a_site(tree), rng), rng)
+    # Where demand may go unmet, a smaller network can be the better one.
+    may_open = tree.catalogue.network.rules.shortage_cost is None or not tree.running.any() or rng.random() < 0.5
+    for layer in LAYERS:
+        tree = fit_layer(tree, layer, pick, rng, may_open)
+    return _above_floors(_without_needless_idlers(_with_forced_sites(tree, rng)), rng, pick)
+
+
+def _one_mode_a_site(tree: Tree) -> Tree:
+    """Each site takes the mode of its newest branch, and only a site with no branch is idle."""
+    catalogue = tree.catalogue
+    for layer in SITE_LAYERS:
+        candidates = catalogue.layers[layer]
+        tree = tree.pruned(layer, ~candidates.allowed[tree.layers[layer].node])
+        branches = tree.layers[layer]
+        sender, newest = candidates.sender[branches.node], np.zeros(len(candidates.sender), dtype=int)
+        np.maximum.at(newest, sender, np.arange(len(sender)))
+        tree = tree.with_layer(layer, branches._replace(node=branches.node[newest[sender]]))
+    return _with_idle(tree, tree.idle[catalogue.allowed[tree.idle]])
+
+
+def _with_idle(tree: Tree, modes: Ints) -> Tree:
+    """The tree whose idle modes are the first of these at each site that has no branch."""
+    if not len(modes) and not len(tree.idle):
+        return tree
+    net = tree.catalogue.network
+    busy = net.sites_running(replace(tree, idle=modes[:0]).running)
+    sites, first = np.unique(net.modes.site[modes], return_index=True)
+    return replace(tree, idle=modes[first[~busy[sites]]])
+
+
+def _with_forced_sites(tree: Tree, rng: Generator) -> Tree:
+    catalogue = tree.catalogue
+    if not len(catalogue.forced_sites):
+        return _with_idle(tree, tree.idle)
+    modes = np.flatnonzero(catalogue.allowed & np.isin(catalogue.network.modes.site, catalogue.forced_sites))
+    return _with_idle(tree, np.append(tree.idle, rng.permutation(modes)))
+
+
+def _under_ceilings(tree: Tree, rng: Generator) -> Tree:
+    """Close sites, the lightly loaded most likely, until no ceiling is broken."""
+    catalogue, site = tree.catalogue, tree.catalogue.network.modes.site
+    weights, limits = catalogue.ceilings
+    while (broken := weights @ tree.running > limits).any():
+        blamed = np.flatnonzero(tree.running & weights[broken].any(axis=0) & ~np.isin(site, catalogue.forced_sites))
+        if not len(blamed):
+            break
+        modes = [catalogue.layers[layer].mode[tree.layers[layer].node] for layer in SITE_LAYERS]
+        quantities = [tree.layers[layer].quantity for layer in SITE_LAYERS]
+        load = sum_by(np.concatenate(modes) + 1, np.concatenate(quantities), len(site) + 1)[1:]
+        closed = blamed[np.argmin(load[blamed] * rng.random(len(blamed)))]
+        for layer in SITE_LAYERS:
+            tree = tree.pruned(layer, catalogue.layers[layer].mode[tree.layers[layer].node] == closed)
+        tree = replace(tree, idle=tree.idle[tree.idle != closed])
+    return tree
+
+
+def _without_needless_idlers(tree: Tree) -> Tree:
+    """An idle site stays if a rule needs it, or if it may pay: by its jobs, or by the closing cost that it spares."""
+    catalogue, rules = tree.catalogue, tree.catalogue.site_rules
+    for mode in tree.idle:
+        if catalogue.running_value[mode] > 0 and not catalogue.f.goal.prices[JOBS] * rules.jobs[mode]:
+            without = replace(tree, idle=tree.idle[tree.idle != mode])
+            if rules.violation(without.running) <= rules.violation(tree.running):
+                tree = without
+    return tree
+
+
+def _above_floors(tree: Tree, rng: Generator, pick: Picker) -> Tree:
+    """Add idle sites while the rules ask for more sites, jobs or capacity. The flow LP gives them their load."""
+    rules = tree.catalogue.site_rules
+    while missed := rules.shortfall(levels := rules.weights @ tree.running, jobs := rules.jobs @ tree.running):
+        modes = np.flatnonzero(openable(tree, tree.running))
+        gain = missed - rules.shortfall(levels + rules.weights.T[modes], jobs + rules.jobs[modes])
+        modes, gain = modes[gain > 1e-12], gain[gain > 1e-12]
+        if not len(modes):
+            break
+        fitness = tree.catalogue.running_value[modes] / gain
+        tree = replace(tree, idle=np.append(tree.idle, modes[pick(fitness[None], rng)]))
+    return tree
