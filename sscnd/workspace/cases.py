@@ -104,7 +104,9 @@ class Scenarios:
             self._cases.info(case_id)
             if not overwrite:
                 name = _unused(name, self.all(case_id))
-            sql = "INSERT INTO scenarios VALUES (?, ?, ?) ON CONFLICT (case_id, name) DO UPDATE SET body = excluded.body"
+            sql = (
+                "INSERT INTO scenarios VALUES (?, ?, ?) ON CONFLICT (case_id, name) DO UPDATE SET body = excluded.body"
+            )
             self._db.write(sql, case_id, name, to_json(scenario.to_dict()))
         return name
 

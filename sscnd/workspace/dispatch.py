@@ -90,7 +90,9 @@ def _start(db: Database, run_id: int, slots: int) -> None:
                 stderr=output,
             )
     except OSError as error:
-        _fail(db, run_id, f"The run could not be started: {error.strerror}. Free some memory or disk, and run it again.")
+        _fail(
+            db, run_id, f"The run could not be started: {error.strerror}. Free some memory or disk, and run it again."
+        )
         return
     threading.Thread(target=worker.wait, daemon=True).start()  # or it would linger as a zombie
     sql = "UPDATE runs SET state = 'running', worker_pid = ?, worker_token = ? WHERE id = ?"

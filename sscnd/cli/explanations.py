@@ -1,0 +1,76 @@
+"""`sscnd explain`."""
+
+from argparse import Namespace
+from typing import Any
+
+from sscnd.cli.designs import find_design, html_report
+from sscnd.cli.job import Job, in_memory
+from sscnd.cli.parser import TOPICS
+from sscnd.cli.printing import show_design, show_table
+from sscnd.cli.results import read_designs
+from sscnd.cli.terminal import Watch, show, watching
+from sscnd.errors import InputError
+from sscnd.model import Design
+from sscnd.report import label, write_excel
+from sscnd.report.whatif import findings, study_tables
+from sscnd.studies import Study
+from sscnd.studies.kinds import STUDIES
+
+ROWS_SHOWN = 10
+
+
+def explain(args: Namespace) -> None:
+    if args.design and (args.scenario or args.cost_only or args.start):
+        raise InputError("A --design brings its own scenario. Leave out --scenario, --cost-only and --start.")
+    job = Job(args)
+    questions = _questions(job)
+    with watching() as watch:
+        design = _stored_design(job) if args.design else find_design(job, watch, share=0.5)
+        studies = _answers(job, design, questions, watch)
+    job.note((*job.case.notes, *design.notes))
+    extra = [table for study in studies for table in study_tables(study, design)]
+    try:
+        job.save(
+            json=lambda: {"format": 1, "design": design.to_dict(), "studies": [study.to_dict() for study in studies]},
+            xlsx=lambda: in_memory(lambda buffer: write_excel(job.case, design, buffer, extra)),
+            html=lambda: html_report(job, design, extra),
+        )
+    finally:
+        show_design(design)
+        for study in studies:
+            show("\n".join(["", f"== {label(study.kind)} ==", *findings(study, design), *study.notes]))
+            for table in study_tables(study, design)[:1]:
+                show_table(table, ROWS_SHOWN)
+
+
+def _questions(job: Job) -> list[tuple[str, dict[str, Any]]]:
+    topics = job.args.about
+    if not topics and not job.args.site:
+        has_today = any((sites["status"] == "existing").any() for sites in (job.case.plants, job.case.distributors))
+        topics = [topic for topic in TOPICS if topic != "baseline" or has_today]
+    flips = [("why", job.options() | {"site": site}) for site in job.args.site]
+    return [*((topic, {}) for topic in dict.fromkeys(topics)), *flips]
+
+
+def _stored_design(job: Job) -> Design:
+    path = job.args.design
+    design, *others = read_designs(path)
+    if others:
+        raise InputError(f"{path} holds {len(others) + 1} designs. Give a file that `sscnd solve` wrote.")
+    if design.case_fingerprint != job.case.fingerprint:
+        raise InputError(f"{path} is a design of another case, or of this one before an edit. Solve the case again.")
+    return design
+
+
+def _answers(job: Job, design: Design, questions: list[tuple[str, dict[str, Any]]], watch: Watch) -> list[Study]:
+    studies: list[Study] = []
+
+    def report(so_far: Study, fraction: float) -> None:
+        watch.report((len(studies) + fraction) / len(questions), label(so_far.kind).lower())
+
+    for kind, options in questions:
+        if watch.stopped():
+            break
+        options = options | job.time_limit(share=1 / (len(questions) - len(studies)))
+        studies.append(STUDIES[kind](job.case, **options, start=(design,), on_update=report, stop=watch.stopped))
+    return studies

@@ -1,0 +1,47 @@
+"""Designs and tables as text."""
+
+import math
+from typing import Any
+
+import pandas as pd
+
+from sscnd.cli.terminal import show
+from sscnd.model import INDICATORS, Design
+from sscnd.report import Table, amount, decisions_sentence, label, optimality_sentence, shortage_sentence, tables
+from sscnd.report.numbers import decimals
+
+MOST_ROWS = 40
+
+
+def show_design(design: Design, *, proof: bool = True) -> None:
+    if shortage := shortage_sentence(design):
+        show(f"{shortage}\n")
+    show(f"{decisions_sentence(design)}\n")
+    for name in INDICATORS:
+        figure = amount(name, design.indicators[name], design.currency, digits=5)
+        show(f"  {label(name):<14}{figure if tables.is_measured(design, name) else tables.NO_DATA}")
+    show(f"  {'Score':<14}{design.objective:.6g} (lower is better)")
+    if proof:
+        show(f"\n{optimality_sentence(design)}")
+
+
+def show_table(table: Table, most_rows: int | None = MOST_ROWS) -> None:
+    if table.frame.empty:
+        return
+    texts = table.frame.iloc[:most_rows].apply(_texts)
+    with pd.option_context("display.unicode.east_asian_width", True):
+        show(f"\n{table.title}\n{texts.to_string(index=False)}")
+    if hidden := len(table.frame) - len(texts):
+        show(f"... and {hidden:,} more rows, which --xlsx writes.")
+
+
+def _texts(column: pd.Series) -> pd.Series:
+    shared = decimals(column) if pd.api.types.is_numeric_dtype(column) else None
+
+    def text(value: Any) -> str:
+        if isinstance(value, bool) or not isinstance(value, int | float):
+            return "" if pd.isna(value) else str(value)
+        places = decimals(pd.Series([value])) if shared is None else shared
+        return f"{value:,.{places}f}" if math.isfinite(value) else ""
+
+    return pd.Series([text(value) for value in column.tolist()], index=column.index)

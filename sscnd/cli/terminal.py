@@ -1,0 +1,60 @@
+"""The terminal: results on standard output, messages and progress on standard error, and Ctrl-C."""
+
+import re
+import signal
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+# A name in a case must not be able to move the cursor or recolour the terminal.
+CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+BAR = "{percentage:3.0f}%|{bar:24}| {elapsed} {desc}"
+STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
+
+
+def show(text: str = "") -> None:
+    print(CONTROL_CHARACTERS.sub("?", text))
+
+
+def tell(text: str) -> None:
+    print(CONTROL_CHARACTERS.sub("?", text), file=sys.stderr)
+
+
+class Watch:
+    """A search as the terminal sees it."""
+
+    def __init__(self, bar: Any) -> None:
+        self._bar = bar
+        self._stopped_at: float | None = None
+
+    def stopped(self) -> bool:
+        return self._stopped_at is not None
+
+    def report(self, fraction: float, text: str) -> None:
+        self._bar.n = min(max(fraction, 0.0), 1.0)
+        self._bar.set_description_str("stopping; Ctrl-C again to abandon" if self.stopped() else text)
+
+    def interrupt(self, *_: object) -> None:
+        if self._stopped_at is None:
+            self._stopped_at = time.monotonic()
+        elif time.monotonic() - self._stopped_at > 0.2:  # one key press may arrive twice, by way of a parent process
+            raise KeyboardInterrupt
+
+
+@contextmanager
+def watching() -> Iterator[Watch]:
+    """A progress bar if there is a terminal. The first Ctrl-C ends the search in good order; the second, at once."""
+    from tqdm import tqdm
+
+    with tqdm(total=1.0, bar_format=BAR, leave=False, disable=None) as bar:
+        watch = Watch(bar)
+        usual = {number: signal.signal(number, watch.interrupt) for number in STOP_SIGNALS}
+        try:
+            yield watch
+        finally:
+            for number, handler in usual.items():
+                signal.signal(number, handler)
+    if watch.stopped():
+        tell("Stopped early. This is what had been found by then.")

@@ -1,0 +1,77 @@
+"""`sscnd compare`, `pareto` and `sweep`."""
+
+from argparse import Namespace
+from typing import Any
+
+from sscnd.cli.job import Job, in_memory
+from sscnd.cli.printing import show_table
+from sscnd.cli.terminal import show, watching
+from sscnd.errors import InputError
+from sscnd.report.sentences import counted
+from sscnd.report.tradeoffs import study_tables, write_study
+from sscnd.studies import Study
+from sscnd.studies.kinds import STUDIES
+from sscnd.studies.sweep import parse_values
+
+
+def compare(args: Namespace) -> None:
+    _run(args, "compare")
+
+
+def pareto(args: Namespace) -> None:
+    if args.extra_cost is None:
+        _run(args, "pareto", against=args.against, points=args.points)
+    else:
+        _run(args, "best_within", against=args.against, extra_cost=args.extra_cost / 100)
+
+
+def sweep(args: Namespace) -> None:
+    if (args.vary is None) != (args.values is None):
+        raise InputError("--vary and --values go together, as in: --vary carbon_price --values 0 0.05 0.1")
+    if args.points and (args.vary or args.pillars):
+        raise InputError("--points belongs to the curves of --carbon-weights. Leave it out.")
+    if args.vary is not None:
+        _run(args, "sweep", vary=args.vary, values=[v for text in args.values for v in parse_values(args.vary, text)])
+    elif args.pillars:
+        _run(args, "weight_grid", steps=args.pillars)
+    else:
+        _run(args, "carbon_curves", carbon_weights=args.carbon_weights or None, points=args.points)
+
+
+def _run(args: Namespace, kind: str, **own: Any) -> None:
+    job = Job(args)
+    options = job.options() | {name: value for name, value in own.items() if value is not None}
+    with watching() as watch:
+        study = STUDIES[kind](
+            job.case,
+            job.scenario,
+            **options,
+            **job.time_limit("total_seconds"),
+            cluster=args.cluster,
+            start=job.start,
+            on_update=lambda so_far, fraction: watch.report(fraction, counted(len(so_far.designs), "design")),
+            stop=watch.stopped,
+        )
+    job.note(job.case.notes)
+    job.note(note for design in study.designs.values() for note in design.notes)
+    try:
+        job.save(
+            json=study.to_dict,
+            xlsx=lambda: in_memory(lambda buffer: write_study(study, buffer)),
+            html=lambda: _comparison_report(job, study),
+        )
+    finally:
+        for note in study.notes:
+            show(note)
+        for table in study_tables(study)[:1]:
+            show_table(table, most_rows=None)
+
+
+def _comparison_report(job: Job, study: Study) -> str:
+    from sscnd.report.html import comparison_report, design_report  # loads Plotly and Folium
+
+    if len(study.designs) == 1:  # stopped half way
+        return design_report(job.case, *study.designs.values())
+    single, triple = study.points
+    designs = study.designs
+    return comparison_report(job.case, designs["single"], designs["triple"], labels=(single.label, triple.label))
