@@ -123,6 +123,8 @@ function drawNetwork(map, content, land) {
   // The wheel scrolls the page until then, too.
   let touched = false;
   const frame = map.getContainer();
+  // Leaflet focuses the map on a press, which would scroll the page and take the site from under the pointer.
+  frame.focus = () => HTMLElement.prototype.focus.call(frame, { preventScroll: true });
   new ResizeObserver(() => (touched ? map.invalidateSize() : fit())).observe(frame);
   frame.addEventListener("pointerdown", () => {
     touched = true;
