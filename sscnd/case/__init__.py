@@ -5,8 +5,9 @@ from sscnd.case.case import Case, Settings
 from sscnd.case.generate import generate_case, sample_case
 from sscnd.case.limits import MAX_FILE_BYTES
 from sscnd.case.problems import CaseError, Problem
-from sscnd.case.read import read_case
+from sscnd.case.read import inspect_uploads, read_case, read_uploads
 from sscnd.case.schema import LEGS, SETTINGS, TABLES, TIERS
+from sscnd.case.sheets.drafts import SheetReading
 from sscnd.case.summary import summarise
 from sscnd.case.template import template_bytes, write_template
 from sscnd.case.write import workbook_bytes, write_case
@@ -21,9 +22,12 @@ __all__ = [
     "CaseError",
     "Problem",
     "Settings",
+    "SheetReading",
     "generate_case",
+    "inspect_uploads",
     "make_case",
     "read_case",
+    "read_uploads",
     "sample_case",
     "summarise",
     "template_bytes",

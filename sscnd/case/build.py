@@ -1,38 +1,135 @@
-"""Making a case from tables in memory."""
+"""From drafts, or from tables in memory, to a validated case."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Iterable, Mapping
+from numbers import Real
+from typing import Any, TypeAlias
 
+import numpy as np
 import pandas as pd
 
-from sscnd.case.case import Case, Settings, typed_frame
-from sscnd.case.schema import LEGS, SETTINGS, TABLES, TIERS
+from sscnd.case import limits
+from sscnd.case.case import Case, typed_frame
+from sscnd.case.cells.draft import Draft, convert
+from sscnd.case.checks import figures, places, sites
+from sscnd.case.checks.items import check_items
+from sscnd.case.checks.lanes import check_lanes
+from sscnd.case.checks.names import drop_repeats, unify_names
+from sscnd.case.checks.reach import check_reach
+from sscnd.case.checks.settings import name_settings, read_settings
+from sscnd.case.files.sheet import clean_cell
+from sscnd.case.problems import Findings, Problem, Source
+from sscnd.case.rows import Rows, Tables, among, objects
+from sscnd.case.schema import TABLES, TIERS
+from sscnd.case.words import suggest
+
+Records: TypeAlias = pd.DataFrame | Iterable[Mapping[str, Any]] | Mapping[str, Any]
 
 
-def make_case(tables: Mapping[str, Any], name: str = "") -> Case:
-    """Validate tables given as DataFrames or lists of dicts. Settings may also be one dict."""
-    frames = {}
+def make_case(tables: Mapping[str, Records], name: str = "") -> Case:
+    """Validate tables given as DataFrames or lists of dicts, under the schema's names. Settings may be one dict."""
+    findings, drafts = Findings(), []
+    for table, records in tables.items():
+        if table in TABLES:
+            drafts.append(_draft(table, records, findings))
+        else:
+            advice = suggest(table, TABLES, f"The tables are {', '.join(TABLES)}.")
+            findings.problems.append(Problem(f'"{table}" is not a table.', advice, value=table))
+    return build_case([draft for draft in drafts if len(draft.rows)], findings, name)
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, str | bool):
+        return clean_cell(value)
+    if isinstance(value, Real):
+        return float(value) if value == value else ""
+    return "" if value is None or value is pd.NA else str(value)
+
+
+def _draft(table: str, records: Any, findings: Findings) -> Draft:
+    if table == "settings" and isinstance(records, Mapping):
+        records = [{"key": key, "value": value} for key, value in records.items()]
+    if isinstance(records, pd.DataFrame | Mapping):
+        columns = {column: list(values) for column, values in pd.DataFrame(records).to_dict("list").items()}
+    else:
+        records = list(records)
+        names = dict.fromkeys(column for record in records for column in record)
+        columns = {column: [record.get(column) for record in records] for column in names}
+    source, schema = Source(sheet=table), TABLES[table]
+    length = max(map(len, columns.values()), default=0)
+    cells = {column.name: np.full(length, "", dtype=object) for column in schema.columns if column.required}
+    for column, values in columns.items():
+        if column in schema.names:
+            cells[column] = objects([_cell(value) for value in values])
+        else:
+            advice = suggest(str(column), schema.names, f"Its columns are {', '.join(schema.names)}.")
+            findings.problems.append(source.problem(f'"{column}" is not a column.', advice, column=str(column)))
+    if length > limits.MAX_ROWS:
+        findings.problems.append(source.problem(f"It has more than {limits.MAX_ROWS:,} rows.", "Give fewer."))
+    filled = np.any([values != "" for values in cells.values()], axis=0)
+    kept = {column: values[filled] for column, values in cells.items()}
+    return Draft(table, source, np.flatnonzero(filled) + 1, kept, delimiter=",")
+
+
+def _require_tables(tables: Tables, findings: Findings) -> None:
     for table in TABLES.values():
-        given = tables.get(table.name, [])
-        if table.name == "settings" and isinstance(given, Mapping):
-            given = [{"key": key, "value": value} for key, value in given.items()]
-        raw = pd.DataFrame(given)
-        columns = {
-            c: raw[c].fillna("").astype(str) if table.column(c).kind == "text" else raw[c].replace("", None).astype(float)
-            for c in raw
-        }
-        frames[table.name] = typed_frame(table.name, columns)
-    for tier in TIERS:
-        frame = frames[f"{tier}s"]
-        frame[["latitude", "longitude"]] = frame.groupby("name")[["latitude", "longitude"]].transform("first")
-        if "status" in frame:
-            frame["status"] = frame["status"].replace("", "candidate")
-    lanes = frames["lanes"]
-    for leg in LEGS:
-        start, end = (frames[f"{tier}s"]["name"] for tier in leg.split("-"))
-        lanes.loc[(lanes["leg"] == "") & lanes["from"].isin(start) & lanes["to"].isin(end), "leg"] = leg
-    stated: dict[str, Any] = {
-        key: float(value) if SETTINGS[key].kind == "number" else value
-        for key, value in frames.pop("settings").itertuples(index=False)
+        if table.required and not len(tables[table.name]):
+            columns = " and ".join(column.name for column in table.columns if column.required)
+            fix = f'Add a sheet or file named "{table.name}", with at least {columns} and one row under the header.'
+            findings.problems.append(Problem(f"The case has no {table.name}.", fix))
+    if len(tables["customers"]) and not tables["customers"]["demand"].any():
+        source = tables["customers"]["_source"][0]
+        findings.problems.append(source.problem("No customer has any demand.", "Enter it.", column="demand"))
+
+
+def _drop_directory(customers: Rows, listed_only: set[Source], findings: Findings) -> Rows:
+    """A sheet that only lists customers has given them their places by now."""
+    in_directory = among(customers["_source"], listed_only)
+    if in_directory.any():
+        findings.notes.append(f"{next(iter(listed_only))} has no demand, and was used for the customers' places.")
+    return customers.where(~in_directory)
+
+
+def build_case(drafts: list[Draft], findings: Findings, name: str) -> Case:
+    """Check all that can be checked, so that every problem is shown at once but none that only echoes another."""
+    sheets_are_whole = not findings.problems
+    converted = list(zip(drafts, convert(drafts, findings), strict=True))
+    tables = {
+        table: Rows.joined(table, [rows for draft, rows in converted if draft.table == table]) for table in TABLES
     }
-    return Case(**frames, settings=Settings(**stated), name=name)
+    unify_names(tables, findings)
+    name_settings(tables["settings"])
+    if not findings.problems:
+        for tier in TIERS:
+            places.check_pairs(tables[f"{tier}s"], findings)
+    places.place_sites(tables, findings)
+    directories = {draft.source for draft in drafts if draft.table == "customers" and "demand" not in draft.cells}
+    tables["customers"] = _drop_directory(tables["customers"], directories, findings)
+    for table in sites.SITE_TABLES:
+        tables[table]["status"][tables[table]["status"] == ""] = "candidate"
+    cells_are_whole = not findings.problems
+    for table in (table for table in TABLES if table != "lanes"):
+        tables[table] = drop_repeats(table, tables[table], findings)
+    settings = read_settings(tables["settings"], findings)
+    for table in sites.SITE_TABLES:
+        sites.check_modes(tables[table], findings)
+    if sheets_are_whole:
+        _require_tables(tables, findings)
+        sites.check_energy(tables, findings)
+    if sheets_are_whole and len(tables["plants"]) and len(tables["customers"]):
+        sites.check_production(tables, findings)
+        check_items(tables, findings)
+        before = len(findings.problems)
+        check_lanes(tables, findings)
+        can_reach = cells_are_whole and len(findings.problems) == before
+        figures.check_units(tables, can_reach and check_reach(tables, settings, findings), findings)
+    findings.raise_problems()
+    sites.note_free_energy(tables, findings)
+    figures.warn_of_outliers(tables, findings)
+    figures.warn_of_examples(tables, findings)
+    return Case(
+        **{table: typed_frame(table, rows.columns) for table, rows in tables.items() if table != "settings"},
+        settings=settings,
+        name=name,
+        notes=tuple(dict.fromkeys(findings.notes)),
+        warnings=tuple(dict.fromkeys(findings.warnings)),
+    )

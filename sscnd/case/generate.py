@@ -195,13 +195,14 @@ def generate_case(
         for material, quantity in product.recipe.items()
     ]
     prices = {name: process.price for name, process in _PROCESSES.items()} | {"diesel": _DIESEL_PRICE}
-    tables = {
+    weights = {name: product.weight for name, product in _PRODUCTS.items()} | dict.fromkeys(_MATERIALS, 1.0)
+    tables: dict[str, Any] = {
         "customers": orders,
         "plants": modes,
         "production": production,
         "distributors": _distributors(dice, distributors, demand),
         "suppliers": _suppliers(dice, suppliers, orders),
-        "products": [{"name": name, "weight": product.weight} for name, product in _PRODUCTS.items()],
+        "products": [{"name": name, "weight": weight} for name, weight in weights.items()],
         "recipes": recipes if suppliers else [],
         "energy": [{"name": name, "price": price} for name, price in prices.items()],
         "transport": [{"mode": "road", "cost": 0.42, "carbon": TRANSPORT["road"].carbon}],

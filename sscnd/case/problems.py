@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-import pandas as pd
-
+from sscnd.case.rows import Rows
 from sscnd.errors import InputError
 
 MOST_OF_A_KIND = 20
+MOST_IN_ALL = 200
 Row = Mapping[str, Any]
 Wording = str | Callable[[Row], str]
 
@@ -49,11 +49,16 @@ class CaseError(InputError):
 
 @dataclass(eq=False)
 class Source:
-    """A sheet or CSV file, with the header that each of its columns has there."""
+    """A sheet or CSV file, with the header and the units that each of its columns has there."""
 
     file: str = ""
     sheet: str = ""
     headers: dict[str, str] = field(default_factory=dict)
+    units: list[tuple[str, str, str]] = field(default_factory=list)  # column, kind and name, such as a currency's
+    energy_units: dict[str, tuple[str, float]] = field(default_factory=dict)  # by column: a kind and a size
+
+    def add_units(self, column: str, names: Mapping[str, str]) -> None:
+        self.units += [(column, *item) for item in names.items() if (column, *item) not in self.units]
 
     def problem(self, message: str, fix: str, row: int | None = None, column: str = "", value: str = "") -> Problem:
         return Problem(message, fix, self.file, self.sheet, row, self.headers.get(column, column), value)
@@ -72,32 +77,35 @@ def shown(value: object) -> str:
 
 @dataclass
 class Findings:
-    """Everything met while reading. The rows passed in carry their origin in `_source` and `_row`."""
+    """Everything met while reading."""
 
     problems: list[Problem] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
-    def refuse(self, rows: pd.DataFrame, column: str, message: Wording, fix: Wording) -> None:
+    def refuse(self, rows: Rows, column: str, message: Wording, fix: Wording) -> None:
         self.problems += _describe(rows, column, message, fix, MOST_OF_A_KIND)
 
-    def warn(self, rows: pd.DataFrame, column: str, message: Wording, fix: Wording) -> None:
+    def warn(self, rows: Rows, column: str, message: Wording, fix: Wording) -> None:
         self.warnings += map(str, _describe(rows, column, message, fix, 5))
 
     def raise_problems(self) -> None:
         if self.problems:
-            raise CaseError(sorted(dict.fromkeys(self.problems), key=lambda p: (p.file, p.sheet, p.row or 0)))
+            problems = sorted(dict.fromkeys(self.problems), key=lambda p: (p.file, p.sheet, p.row or 0))
+            if more := len(problems[MOST_IN_ALL:]):
+                problems[MOST_IN_ALL:] = [Problem(f"There are {more:,} more.", "Mend those above, and read again.")]
+            raise CaseError(problems)
 
 
-def _describe(rows: pd.DataFrame, column: str, message: Wording, fix: Wording, most: int) -> list[Problem]:
+def _describe(rows: Rows, column: str, message: Wording, fix: Wording, most: int) -> list[Problem]:
     """A problem for each of the first rows. In a wording that is a string, {} stands for the cell."""
     problems = []
-    for row in rows.head(most).to_dict("records") if len(rows) else ():
+    for row in map(rows.record, range(min(len(rows), most))):
         value = shown(row.get(column, ""))
         said, mend = (words(row) if callable(words) else words.replace("{}", value) for words in (message, fix))
-        problems.append(row["_source"].problem(said, mend, row["_row"], column, value))
+        problems.append(row["_source"].problem(said, mend, int(row["_row"]), column, value))
     if len(rows) > most:
-        row = rows.iloc[most]
+        row = rows.record(most)
         more = f"The same goes for {len(rows) - most:,} more rows, from this one on."
         problems.append(row["_source"].problem(more, "Treat them in the same way.", int(row["_row"]), column))
     return problems

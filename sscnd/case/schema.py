@@ -96,7 +96,9 @@ _UNIT_COST = _number(
     "unit_cost", "The cost of one unit, energy apart", "money per unit", "0",
     "cost per unit, variable cost, 单位成本, 可变成本, 变动成本, 单位费用",
 )  # fmt: skip
-_MAKING_COST = _also(_UNIT_COST, "production cost, unit production cost, manufacturing cost, 生产成本, 单位生产成本, 制造成本")
+_MAKING_COST = _also(
+    _UNIT_COST, "production cost, unit production cost, manufacturing cost, 生产成本, 单位生产成本, 制造成本"
+)
 _ENERGY_USE = _number(
     "energy_use", "Energy used for one unit", "energy units per unit", "0",
     "energy consumption, energy usage, energy per unit, fuel use, 能耗, 单位能耗, 能源消耗, 能源消耗量",
@@ -104,7 +106,9 @@ _ENERGY_USE = _number(
 _WASTES = (
     _number("waste_gas", "Waste gas from one unit", "kg per unit", "0", "exhaust gas, 废气, 废气排放, 废气排放量"),
     _number("waste_water", "Waste water from one unit", "tonnes per unit", "0", "effluent, 废水, 废水排放, 废水排放量"),
-    _number("solid_waste", "Solid waste from one unit", "kg per unit", "0", "固体废物, 固废, 固体废弃物, 固体废物排放量"),
+    _number(
+        "solid_waste", "Solid waste from one unit", "kg per unit", "0", "固体废物, 固废, 固体废弃物, 固体废物排放量"
+    ),
 )
 _SITE = (
     *_PLACE,
@@ -144,7 +148,8 @@ _TABLES = (
             _also(replace(_CAPACITY, meaning="The most it can sell in the period"),
                   "supply, max supply, supply capacity, 供应能力, 供应量, 最大供应量, 供货能力"),
             _also(replace(_UNIT_COST, meaning="The price of one unit"),
-                  "price, unit price, cost, purchase price, purchase cost, 单价, 价格, 成本, 采购价, 采购单价, 采购成本"),
+                  "price, unit price, cost, purchase price, purchase cost, "
+                  "单价, 价格, 成本, 采购价, 采购单价, 采购成本"),
             _number("carbon", "Carbon in one unit bought", "kg CO2 per unit", "0", _CARBON),
         ),
         _split("vendors, supply, 供应商, 供货商"),
@@ -256,14 +261,16 @@ _TABLES = (
     Table(
         "lanes", "lane", ("leg", "from", "to", "product", "mode"),
         (
-            _text("from", "Where it starts", "", "origin, source, from site, ship from, 起点, 始发地, 出发地, 发货地, 从"),
+            _text("from", "Where it starts", "",
+                  "origin, source, from site, ship from, 起点, 始发地, 出发地, 发货地, 从"),
             _text("to", "Where it ends", "", "destination, dest, to site, ship to, 终点, 目的地, 收货地, 到"),
             _text("leg", "Needed only where names recur across tiers", "worked out from the names",
                   "echelon, lane type, 环节, 运输环节", LEGS),
             _text("product", "The one product or material it carries", "all of them", f"{_PRODUCT}, material, 物料"),
             _text("mode", "The transport mode; list a lane once for each mode to let the solver choose",
                   "the default mode", "transport mode, transport, 运输方式, 方式"),
-            _number("distance", "Its length", "km", "great circle times circuity", "dist, length, 距离, 里程, 运距, 运输距离"),
+            _number("distance", "Its length", "km", "great circle times circuity",
+                    "dist, length, 距离, 里程, 运距, 运输距离"),
             _also(replace(_UNIT_COST, meaning="Freight for one unit", blank="distance x weight x the mode's rate"),
                   "cost, rate, freight, freight cost, freight rate, transport cost, shipping cost, price, "
                   "运费, 运价, 运输成本, 单位运费, 单位运输成本, 成本"),
@@ -290,7 +297,8 @@ SETTINGS = {
     setting.name: setting
     for setting in (
         _text("currency", "The label shown beside money", "none", "货币, 币种"),
-        _number("circuity", "Road distance over great-circle distance", "", "1.25", "detour factor, 绕行系数, 迂回系数"),
+        _number("circuity", "Road distance over great-circle distance", "", "1.25",
+                "detour factor, 绕行系数, 迂回系数"),
         _number("min_utilisation", "The least share of its capacity that a mode with jobs must use", "", "0.1",
                 "min utilization, minimum utilisation, minimum utilization, 最低利用率, 最小利用率"),
         _text("unlisted_lanes", "What becomes of the other lanes of a leg that lists some", "closed", "未列线路",
@@ -299,3 +307,15 @@ SETTINGS = {
                 "amortization years, 摊销年限, 折旧年限"),
     )
 }  # fmt: skip
+
+CHOICE_ALIASES = {
+    "status": {
+        "candidate": _split("new, potential, proposed, planned, 候选, 备选, 新建, 拟建, 待建"),
+        "existing": _split("current, operating, active, 现有, 已有, 既有, 在用, 已建, 运营中"),
+    },
+    "rule": {
+        "must_open": _split("force open, must run, must keep, 必须开, 必须开放, 必须开设, 必须保留, 必开, 必选"),
+        "must_close": _split("force close, force closed, must shut, 必须关, 必须关闭, 必关"),
+    },
+    "unlisted_lanes": {"closed": _split("close, 关闭"), "estimate": _split("estimated, 估算, 估计")},
+}

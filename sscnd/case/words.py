@@ -4,8 +4,14 @@ import difflib
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping
+from functools import cache, lru_cache
+from itertools import product
 
 from sscnd.case import factors
+from sscnd.case.schema import CHOICE_ALIASES, LEGS, TABLES
+
+# A spreadsheet would run such a CSV cell as a formula. The writer puts an apostrophe first; the reader takes it off.
+FORMULA_LIKE = re.compile(r"'*[=+\-@]")
 
 
 def fold(name: str) -> str:
@@ -13,6 +19,7 @@ def fold(name: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
+@lru_cache(maxsize=2**14)
 def squash(word: str) -> str:
     """Only the letters and digits of a header or keyword, so that "Fixed-Cost" is "fixed_cost"."""
     return re.sub(r"[\W_]+", "", fold(word))
@@ -23,11 +30,32 @@ def spellings(aliases: Mapping[str, Iterable[str]]) -> dict[str, str]:
     return {squash(alias): word for word, others in aliases.items() for alias in (word, *others)}
 
 
+def singular(noun: str) -> str:
+    return re.sub("ies$", "y", noun).removesuffix("s")
+
+
+@cache
+def choice_words(column: str) -> dict[str, str]:
+    """The spellings of the values of a column that has a fixed choice."""
+    if column != "leg":
+        return spellings(CHOICE_ALIASES[column])
+    legs = {}
+    for leg in LEGS:
+        tables = [TABLES[f"{tier}s"] for tier in leg.split("-")]
+        starts, ends = ({*nouns, *map(singular, nouns)} for nouns in ((t.name, *t.aliases) for t in tables))
+        legs[leg] = ["".join(words) for words in product(starts, ("", "to", "到", "至"), ends)]
+    return spellings(legs)
+
+
 def _one_slip_apart(a: str, b: str) -> bool:
     """One letter added, dropped or changed, or two neighbours swapped."""
     start = next((i for i, (x, y) in enumerate(zip(a, b, strict=False)) if x != y), min(len(a), len(b)))
     a, b = a[start:], b[start:]
     return a[1:] in (b[1:], b) or a == b[1:] or (a[:2] == b[1::-1] and a[2:] == b[2:])
+
+
+def _stem(word: str) -> str:
+    return re.sub(r"\d|(?<![a-z])[a-z]$", "", fold(word))
 
 
 def misspelt(word: str, known: Iterable[str]) -> str | None:
@@ -37,8 +65,7 @@ def misspelt(word: str, known: Iterable[str]) -> str | None:
         right = squash(candidate)
         if typed == right:
             return candidate
-        siblings = re.sub(r"\d|\b\w$", "", fold(word)) == re.sub(r"\d|\b\w$", "", fold(candidate))
-        if siblings or len(right) < 4 or len(typed) < 3 or abs(len(typed) - len(right)) > 2:
+        if len(right) < 4 or len(typed) < 3 or abs(len(typed) - len(right)) > 2 or _stem(word) == _stem(candidate):
             continue
         if _one_slip_apart(typed, right) or difflib.SequenceMatcher(None, typed, right).ratio() >= 0.87:
             return candidate

@@ -12,10 +12,9 @@ import xlsxwriter
 
 from sscnd.case.case import Case
 from sscnd.case.schema import SETTINGS, TABLES, Table
+from sscnd.case.words import FORMULA_LIKE
 from sscnd.errors import InputError
 
-# A spreadsheet would run such a CSV cell as a formula. An apostrophe goes before it, and the reader takes it off.
-FORMULA_LIKE = re.compile(r"'*[=+\-@]")
 _DROP_DOWN_ROWS = 5000
 
 
@@ -59,7 +58,9 @@ def writing(path: Path) -> Iterator[None]:
         path.parent.mkdir(parents=True, exist_ok=True)
         yield
     except OSError as error:
-        raise InputError(f"Cannot write {path}: {error.strerror}. Close it if it is open, or choose another.") from error
+        raise InputError(
+            f"Cannot write {path}: {error.strerror}. Close it if it is open, or choose another."
+        ) from error
 
 
 def add_tables(book: xlsxwriter.Workbook, frames: Mapping[str, pd.DataFrame], case: Case) -> None:

@@ -1,0 +1,209 @@
+"""A block of cells whose table and columns are known, and its conversion to typed rows."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from sscnd.case.cells.numbers import COMMA, POINT, Figure, decimal_marks, parse_degrees, parse_figure
+from sscnd.case.cells.units import Measure, UnitError, measure_of
+from sscnd.case.files import NO_STORED_VALUE
+from sscnd.case.problems import Findings, Source, Wording, shown
+from sscnd.case.rows import Rows, among, mapped
+from sscnd.case.schema import TABLES, Column
+from sscnd.case.words import choice_words, squash, suggest
+
+_LARGEST = 1e15
+_FAULT = re.compile(r"#(N/A|NULL!|DIV/0!|VALUE!|REF!|NAME\?|NUM!|SPILL!|CALC!|ERROR!)|Err:\d+")
+DASHES = {"-", "--", "–", "—", "/", "¥-", "$-", "¥ -", "$ -"}
+_NO_LIMIT = {"unlimited", "no limit", "不限", "无限制", "无上限"}
+
+
+@dataclass
+class Draft:
+    table: str
+    source: Source
+    rows: np.ndarray  # the spreadsheet's row numbers
+    cells: dict[str, np.ndarray]
+    measures: dict[str, Measure] = field(default_factory=dict)  # from the headers
+    delimiter: str = ""
+
+    @cached_property
+    def figures(self) -> dict[str, tuple[np.ndarray, np.ndarray, list[Figure | None]]]:
+        """For each number column: a code for each row, and the cell and figure that each code stands for."""
+        figures = {}
+        for name, cells in self.cells.items():
+            if TABLES[self.table].column(name).kind == "number":
+                codes, values = pd.factorize(cells)
+                figures[name] = codes, values, [parse_figure(value) for value in values]
+        return figures
+
+    @cached_property
+    def marks(self) -> set[str]:
+        """The decimal marks that the figures prove."""
+        marks = set()
+        for name, (_, _, figures) in self.figures.items():
+            proven = set(decimal_marks(figures))
+            # Coordinates are pasted from maps with points, even into files that otherwise use decimal commas.
+            marks |= proven - {POINT} if name in ("latitude", "longitude") and self.delimiter == ";" else proven
+        return marks
+
+
+@dataclass
+class _Conversion:
+    draft: Draft
+    marks: set[str]  # proven by this sheet or, failing that, by its fellows
+    findings: Findings
+
+    def flagged(self, name: str, chosen: np.ndarray) -> Rows:
+        sources = np.full(len(chosen), self.draft.source, dtype=object)
+        return Rows({name: self.draft.cells[name], "_row": self.draft.rows, "_source": sources}).where(chosen)
+
+    def refuse(self, name: str, chosen: np.ndarray, message: Wording, fix: Wording) -> None:
+        if chosen.any():
+            self.findings.refuse(self.flagged(name, chosen), name, message, fix)
+
+    def column(self, column: Column) -> np.ndarray:
+        name, cells = column.name, self.draft.cells[column.name]
+        if column.required:
+            fix = "Enter 0 if there is none." if column.kind == "number" else "Fill it in, or delete the row."
+            self.refuse(name, cells == "", f"The {name} cell is blank.", fix)
+        return self.text(column) if column.kind == "text" else self.numbers(column)
+
+    def refuse_faults(self, name: str, suspect: np.ndarray) -> np.ndarray:
+        """Refuse the suspect cells that hold an error, a formula without a value or a date, and say which did."""
+        faulty = suspect.copy()
+        faulty[suspect] = mapped(self.draft.cells[name][suspect], lambda cell: _fault(cell) is not None, bool)
+        self.refuse(name, faulty, lambda row: _explain(row[name], 0), lambda row: _explain(row[name], 1))
+        return faulty
+
+    def text(self, column: Column) -> np.ndarray:
+        name = column.name
+        faulty = self.refuse_faults(name, np.ones(len(self.draft.rows), dtype=bool))
+        texts = mapped(self.draft.cells[name], as_text)
+        if not column.choices:
+            return texts
+        words = choice_words(name)
+        chosen = mapped(texts, lambda text: "" if text in DASHES or not text else words.get(squash(text)))
+        unknown = pd.isna(chosen)
+        advice = f"Use {' or '.join(column.choices)}, or leave it blank."
+        message = f'"{{}}" is not a {name}.'
+        self.refuse(name, unknown & ~faulty, message, lambda row: suggest(str(row[name]), column.choices, advice))
+        return np.where(unknown, "", chosen)
+
+    def numbers(self, column: Column) -> np.ndarray:
+        name = column.name
+        codes, cells, figures = self.draft.figures[name]
+        if column.unit == "degrees":
+            values = np.array([parse_degrees(cell) for cell in cells], dtype=float)[codes]
+            unread = np.isnan(values)
+        else:
+            factors = self.unit_factors(column) * self.draft.measures.get(name, Measure()).factor
+            values = scaled(self.read_figures(column), factors)
+            unread = np.array([figure is None for figure in figures], dtype=bool)[codes]
+            self.refuse(name, values < 0, '"{}" is negative.', "Enter 0 or more.")
+            fix = "Leave it blank for no limit." if column.blank == "no limit" else "Enter the real figure."
+            self.refuse(name, values > _LARGEST, '"{}" is infinite, or too large to calculate with.', fix)
+        if unread.any():
+            blanks = {"", *(DASHES if column.blank == "0" else ()), *(_NO_LIMIT if column.blank == "no limit" else ())}
+            unread &= ~among(cells, blanks | {word.capitalize() for word in blanks})[codes]
+            fix = "Enter a number." if column.required else f"Enter a number, or leave it blank ({column.blank})."
+            self.refuse(name, unread & ~self.refuse_faults(name, unread), '"{}" is not a number.', fix)
+        return values + 0.0  # no negative zero
+
+    def read_figures(self, column: Column) -> np.ndarray:
+        """The figures under the column's decimal mark. Those that need a guess, or the other mark, are refused."""
+        name = column.name
+        codes, _, figures = self.draft.figures[name]
+        proven = Counter(decimal_marks(figures))
+        marks = [mark for mark, _ in proven.most_common(1)] or list(self.marks)
+        by_point, by_comma = (np.array([f and f.value(mark) for f in figures], dtype=float) for mark in (POINT, COMMA))
+        ambiguous = ((by_point < by_comma) | (by_point > by_comma))[codes]
+        if len(marks) == 1:
+            values, others = (by_comma, by_point) if marks[0] == COMMA else (by_point, by_comma)
+            message = f'"{{}}" does not fit the other figures of its column, whose decimal mark is "{marks[0]}".'
+            self.refuse(name, (np.isnan(values) & ~np.isnan(others))[codes], message, "Write them all in one way.")
+            return values[codes]
+        if not marks and self.draft.delimiter == COMMA:
+            # Programs that write decimal commas seldom separate cells with commas too.
+            grouped = self.flagged(name, ambiguous & (by_point > by_comma)[codes]).where(np.s_[:1])
+            self.findings.warn(grouped, name, 'The comma in "{}" was taken to mark thousands.', _WRITE_PLAINLY)
+        else:
+            self.refuse(name, ambiguous, lambda row: _both_readings(row[name]), _WRITE_PLAINLY)
+        return by_point[codes]
+
+    def unit_factors(self, column: Column) -> np.ndarray:
+        """The factors of units written beside the figures, as in 1.2万 or 80 miles."""
+        name, source = column.name, self.draft.source
+        codes, _, figures = self.draft.figures[name]
+        header = self.draft.measures.get(name, Measure())
+        factors, unsuitable = np.ones(len(figures)), np.zeros(len(figures), dtype=bool)
+        for code, figure in enumerate(figures):
+            if figure and figure.unit:
+                try:
+                    measure = measure_of(figure.unit, column)
+                except UnitError:
+                    unsuitable[code] = True
+                    continue
+                # A bare currency sign says nothing of scale, so the header's still holds.
+                has_size = bool(figure.unit.above.keys() - {"currency"})
+                unsuitable[code] = bool(measure.energy or measure.doubt) or (has_size and header.factor != 1)
+                factors[code] = measure.factor
+                source.add_units(name, measure.names)
+        fix = f"Enter a bare number, in {'the unit of the header' if header != Measure() else column.unit}."
+        self.refuse(name, unsuitable[codes], 'The unit in "{}" cannot be used here.', fix)
+        return factors[codes]
+
+
+_WRITE_PLAINLY = "Write thousands without a separator, as 1234, or decimals with a fourth digit, as 1.2340."
+
+
+def scaled(values: np.ndarray, factors: np.ndarray) -> np.ndarray:
+    """The products, rounded so that 1.1 万 is exactly 11000."""
+    products, changed = values * factors, factors != 1
+    products[changed] = mapped(products[changed], lambda value: float(f"{value:.15g}"), float)
+    return products
+
+
+def _both_readings(cell: str) -> str:
+    figure = parse_figure(cell) or Figure(None, None)
+    return f'"{cell}" could be {shown(figure.by_point)} or {shown(figure.by_comma)}, and no other figure settles it.'
+
+
+def as_text(cell: object) -> str:
+    if isinstance(cell, float):
+        return f"{cell:.0f}" if cell.is_integer() else repr(float(cell))
+    return re.sub(r"[\x00-\x1f\x7f\xa0\ud800-\udfff]+", " ", str(cell)).strip()
+
+
+def _fault(cell: object) -> tuple[str, str] | None:
+    if cell == NO_STORED_VALUE:
+        return "This formula has no stored value.", "Open the file in a spreadsheet program, recalculate and save it."
+    if isinstance(cell, str) and _FAULT.fullmatch(cell):
+        return f'The cell shows the error "{cell}".', "Mend its formula, or type the value."
+    if not isinstance(cell, str | float):
+        return f'"{shown(cell)}" is a date or a time.', "Set the cell's format to Text or Number, and type it again."
+    return None
+
+
+def _explain(cell: object, part: int) -> str:
+    return (_fault(cell) or ("", ""))[part]
+
+
+def convert(drafts: list[Draft], findings: Findings) -> list[Rows]:
+    """The typed rows of each draft. A cell that cannot be read adds a problem, and is left blank."""
+    fellows: dict[str, set[str]] = {}
+    for draft in drafts:
+        fellows.setdefault(draft.delimiter, set()).update(draft.marks)
+    converted = []
+    for draft in drafts:
+        conversion = _Conversion(draft, draft.marks or fellows[draft.delimiter], findings)
+        rows = Rows.blank(draft.table, len(draft.rows))
+        rows["_source"][:], rows["_row"] = draft.source, draft.rows
+        for name in draft.cells:
+            rows[name] = conversion.column(TABLES[draft.table].column(name))
+        converted.append(rows)
+    return converted

@@ -1,0 +1,81 @@
+"""Figures written as text, where a point or a comma may mark either decimals or thousands."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from sscnd.case.cells.units import Unit, parse_unit
+
+POINT, COMMA = ".", ","
+_PLAIN = re.compile(r"-?(?:\d+|0\.\d+|\d{4,}\.\d+|\d+\.(?:\d\d?|\d{4,}))", re.ASCII)
+_FIGURE = re.compile(
+    r"([+-]?)\s*([^\d+-]*?)\s*([+-]?)([.,]?\d(?:[\d.,]|[ '’](?=\d{3}))*)([eE][+-]?\d+)?\s*(.*)", re.ASCII
+)
+# Whole numbers are ungrouped, in threes, or in the Indian way.
+_WHOLE = r"(?:\d*|[1-9]\d{0,2}(?:[G '’]\d{3})+|[1-9]\d?(?:[G]\d\d)+[G]\d{3})"
+_FORMS = {
+    mark: re.compile(_WHOLE.replace("G", grouping) + rf"(?:[{mark}]\d*)?")
+    for mark, grouping in ((POINT, COMMA), (COMMA, POINT))
+}
+
+
+class Figure(NamedTuple):
+    """The value if a point marks decimals, and if a comma does; None where the text cannot be read so."""
+
+    by_point: float | None
+    by_comma: float | None
+    unit: Unit | None = None
+
+    def value(self, mark: str) -> float | None:
+        return self.by_comma if mark == COMMA else self.by_point
+
+
+def parse_figure(cell: object) -> Figure | None:
+    if not isinstance(cell, str):
+        return Figure(cell, cell) if isinstance(cell, float) else None
+    if len(cell) > 60:
+        return None
+    if _PLAIN.fullmatch(cell):
+        return Figure(float(cell), None if POINT in cell else float(cell))
+    text = unicodedata.normalize("NFKC", cell).replace("−", "-").removeprefix("'")
+    if text.startswith("(") and text.endswith(")"):  # an accountant's negative
+        text = f"-{text[1:-1]}"
+    match = _FIGURE.fullmatch(text)
+    if not match:
+        return None
+    sign, before, inner_sign, digits, exponent, after = match.groups("")
+    unit = parse_unit(f"{before} {after}") if before or after else None
+    says_nothing = not unit or not (unit.above or unit.below)
+    if (before or after) and says_nothing and not re.fullmatch(r"(?i)°|units?|人|次|起", before + after):
+        return None
+    if (before and not (unit and "currency" in unit.above)) or re.match(r"[-\d]", after) or (sign and inner_sign):
+        return None
+    by_point, by_comma = (
+        float(sign + inner_sign + re.sub(rf"[^\d{mark}]", "", digits).replace(COMMA, POINT) + exponent)
+        if form.fullmatch(digits) and not (exponent and re.search(rf"[^\d{mark}]", digits))
+        else None
+        for mark, form in _FORMS.items()
+    )
+    return None if by_point is None and by_comma is None else Figure(by_point, by_comma, unit)
+
+
+def decimal_marks(figures: Iterable[Figure | None]) -> list[str]:
+    """The mark that each figure proves, of those that can be read in only one way."""
+    return [POINT if f.by_comma is None else COMMA for f in figures if f and (f.by_point is None or f.by_comma is None)]
+
+
+def parse_degrees(cell: object) -> float | None:
+    """A coordinate such as 39.9, 39,9, 39.9°N, W 74 or 39°54'30". It never has a thousands separator."""
+    if not isinstance(cell, str):
+        return cell if isinstance(cell, float) else None
+    text = unicodedata.normalize("NFKC", cell.replace("º", "°")).upper().replace("−", "-").replace(COMMA, POINT)
+    number = r"(\d+\.?\d*(?:E-\d+)?|\.\d+)"
+    match = re.fullmatch(
+        rf"""'?([NSEW+-]?)\s*{number}\s*(?:[°度]\s*(?:{number}['′’分]\s*(?:{number}(?:["”秒]|′′|''))?)?)?\s*([NSEW]?)""",
+        text,
+    )
+    if not match or (match[1] and match[5]):
+        return None
+    degrees = float(match[2]) + float(match[3] or 0) / 60 + float(match[4] or 0) / 3600
+    return -degrees if (match[1] or match[5]) in ("S", "W", "-") else degrees

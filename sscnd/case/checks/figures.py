@@ -1,0 +1,91 @@
+"""Figures that read well but may not mean what they seem to: clashing units, outliers and leftovers."""
+
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from sscnd.case.cells.units import same_currency
+from sscnd.case.problems import Findings, Source, shown
+from sscnd.case.rows import Tables, mapped
+from sscnd.case.schema import TABLES, TIERS
+
+_OUTLIER = 500  # a figure typed in the wrong unit is 1,000 times off, give or take its neighbours' own spread
+
+
+class _Stated(NamedTuple):
+    source: Source
+    column: str
+    name: str
+
+    def __str__(self) -> str:
+        return self.source.problem("", "", column=self.column).place
+
+
+def _stated_units(tables: Tables) -> dict[str, dict[str, _Stated]]:
+    """By kind of unit, each name that is stated, with the first place that states it."""
+    found: dict[str, dict[str, _Stated]] = {}
+    for table, rows in tables.items():
+        for source in dict.fromkeys(rows["_source"]):
+            for column, kind, name in source.units:
+                # Recipes turn materials into products, so the two may then be counted differently.
+                group = "material" if kind == "goods" and table == "suppliers" and len(tables["recipes"]) else kind
+                found.setdefault(group, {}).setdefault(name, _Stated(source, column, name))
+    return found
+
+
+def check_units(tables: Tables, estimates_freight: bool, findings: Findings) -> None:
+    """Nothing converts currencies, periods or the unit that goods are counted in, so a case may state one of each."""
+    stated = _stated_units(tables)
+    for kind, places in stated.items():
+        for first, second in combinations(places.values(), 2):
+            if not (kind == "currency" and same_currency(first.name, second.name)):
+                per = "per" if kind == "period" else "in"
+                message = f"This is {per} {second.name}, but {first} is {per} {first.name}."
+                fix = "Convert one, so that the whole case uses the same unit."
+                findings.problems.append(second.source.problem(message, fix, column=second.column))
+    for period in stated.get("period", {}).values():
+        remarks = findings.notes if period.name == "year" else findings.warnings
+        remarks.append(
+            f"{period} is per {period.name}, so every demand, capacity and fixed cost is taken to be so too."
+        )
+    has_weights = (tables["products"]["weight"] >= 0).any()
+    for goods in (*stated.get("goods", {}).values(), *stated.get("material", {}).values()):
+        if goods.name == "tonnes":
+            continue
+        findings.notes.append(
+            f"{goods} counts goods in {goods.name}, so figures without a unit are taken to do so too."
+        )
+        if estimates_freight and not has_weights:
+            message = f"Goods are counted in {goods.name}, but freight would take each unit to weigh a tonne."
+            fix = "Name the products, and give the weight of one unit in the products table."
+            problem = goods.source.problem(message, fix, column=goods.column)
+            if goods.name in ("grams", "kg", "pounds"):
+                findings.problems.append(problem)
+            else:
+                findings.warnings.append(str(problem))
+
+
+def warn_of_outliers(tables: Tables, findings: Findings) -> None:
+    for table in ("suppliers", "plants", "distributors", "customers", "production", "lanes"):
+        rows = tables[table]
+        for column in TABLES[table].columns:
+            if column.kind != "number" or column.unit == "degrees" or len(rows) < 3:
+                continue
+            values = rows[column.name]
+            if (values > 0).sum() < 3:
+                continue
+            usual = float(np.median(values[values > 0]))
+            # A tiny order or a next-door lane is ordinary.
+            low = (values > 0) & (values < usual / _OUTLIER) & (table not in ("customers", "lanes"))
+            for chosen, how in ((values > usual * _OUTLIER, "above"), (low, "below")):
+                if chosen.any():
+                    message = f"{{}} is far {how} this column's usual {shown(usual)}."
+                    findings.warn(rows.where(chosen), column.name, message, "Check its unit and its separators.")
+
+
+def warn_of_examples(tables: Tables, findings: Findings) -> None:
+    for tier in TIERS:
+        rows = tables[f"{tier}s"]
+        left = rows.firsts(mapped(rows["name"], lambda name: name.startswith("Example "), bool), "name")
+        findings.warn(left.where(slice(1)), "name", '"{}" is an example from the template.', "Replace or delete it.")

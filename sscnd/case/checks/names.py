@@ -1,0 +1,99 @@
+"""One spelling for each name, and one row for each key."""
+
+from collections.abc import Iterable, Mapping
+from functools import partial
+
+import numpy as np
+
+from sscnd.case.problems import Findings, Row, shown
+from sscnd.case.rows import Rows, Tables, distinct, first_alike, mapped
+from sscnd.case.schema import TABLES, TIERS
+from sscnd.case.words import ENERGY_WORDS, TRANSPORT_WORDS, fold, listing, squash
+
+# The columns that hold one kind of name. The first spelling met is the one kept.
+_FAMILIES = (
+    (("suppliers", "name"),),
+    (("plants", "name"), ("production", "plant")),
+    (("distributors", "name"),),
+    (("customers", "name"),),
+    (("plants", "option"), ("distributors", "option"), ("production", "option")),
+    (
+        ("customers", "product"),
+        ("suppliers", "material"),
+        ("products", "name"),
+        ("production", "product"),
+        ("recipes", "product"),
+        ("recipes", "material"),
+        ("lanes", "product"),
+    ),
+)
+ENERGY_COLUMNS = (("energy", "name"), ("plants", "energy"), ("distributors", "energy"), ("production", "energy"))
+
+
+def _respell(tables: Tables, columns: Iterable[tuple[str, str]], spelling: Mapping[str, str]) -> None:
+    if any(typed != kept for typed, kept in spelling.items()):
+        for table, column in columns:
+            tables[table][column] = mapped(tables[table][column], lambda name: spelling.get(name, name))
+
+
+def _names(tables: Tables, columns: Iterable[tuple[str, str]]) -> list[str]:
+    return distinct(*(tables[table][column] for table, column in columns))
+
+
+def unify_names(tables: Tables, findings: Findings) -> None:
+    """Names that differ only in letter case or spacing are one name. Built-in energies and modes go by any alias."""
+    for family in _FAMILIES:
+        kept: dict[str, str] = {}
+        spelling = {name: kept.setdefault(fold(name), name) for name in _names(tables, family)}
+        _respell(tables, family, spelling)
+        if changes := [f'"{typed}" as "{name}"' for typed, name in spelling.items() if typed != name]:
+            findings.notes.append(f"Letter case and spacing do not tell names apart: read {listing(changes)}.")
+    _unify_built_in(tables, ENERGY_COLUMNS, ENERGY_WORDS, keep_own=False)
+    _unify_built_in(tables, (("transport", "mode"), ("lanes", "mode")), TRANSPORT_WORDS, keep_own=True)
+
+
+def _unify_built_in(
+    tables: Tables, columns: tuple[tuple[str, str], ...], words: Mapping[str, str], keep_own: bool
+) -> None:
+    own = _names(tables, columns[:1])
+    meant = [words.get(squash(name)) for name in own]
+    # A table that lists both "gas" and "natural gas" means two things by them.
+    kept = {fold(name): name for name, word in zip(own, meant, strict=True) if word and meant.count(word) > 1}
+    if keep_own:
+        kept = {word: name for name, word in zip(own, meant, strict=True) if word} | kept
+    spelling = {}
+    for name in _names(tables, columns):
+        word = words.get(squash(name))
+        spelling[name] = kept.get(fold(name)) or (kept.get(word, word) if word else kept.setdefault(fold(name), name))
+    _respell(tables, columns, spelling)
+
+
+def drop_repeats(table: str, rows: Rows, findings: Findings, keys: Mapping[str, np.ndarray] | None = None) -> Rows:
+    """Drop rows that repeat an earlier one, and refuse those that contradict it. `keys` stand in for key columns."""
+    key = TABLES[table].key
+    if not key or len(rows) < 2:
+        return rows
+    first = first_alike(*((keys or {}).get(column, rows[column]) for column in key))
+    repeats = (first != np.arange(len(rows))) & (rows[key[0]] != "")
+    if not repeats.any():
+        return rows
+    differs = np.zeros(len(rows), dtype=bool)
+    for column in (name for name in TABLES[table].names if name not in key):
+        here, there = rows[column], rows[column][first]
+        conflict = repeats & ~differs & (here != there) & ((here == here) | (there == there))
+        differs |= conflict
+        found = rows.where(conflict, _earlier=there, _earlier_row=rows["_row"][first], _other=rows["_source"][first])
+        fix = "Keep one of the rows."
+        if table.removesuffix("s") in TIERS[1:3]:
+            fix = "Keep one of the rows or, if they are two ways to run the site, give each its own option."
+        findings.refuse(found, column, partial(_conflict, key, column), fix)
+    if (same := repeats & ~differs).any():
+        findings.warn(rows.where(same), "", "This row repeats an earlier one, and was counted once.", "Delete it.")
+    return rows.where(~repeats)
+
+
+def _conflict(key: tuple[str, ...], column: str, row: Row) -> str:
+    what = ", ".join(row[name] for name in key if row[name])
+    elsewhere = "" if str(row["_other"]) == str(row["_source"]) else f" of {row['_other']}"
+    there, here = (shown(value) or "blank" for value in (row["_earlier"], row[column]))
+    return f'"{what}" is also on row {row["_earlier_row"]}{elsewhere}, where {column} is {there} rather than {here}.'

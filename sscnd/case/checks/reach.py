@@ -1,0 +1,107 @@
+"""Whether every lane, listed or implied, can be costed, and whether they are too many."""
+
+from collections import Counter
+
+import numpy as np
+
+from sscnd.case import factors, limits
+from sscnd.case.case import Settings
+from sscnd.case.checks.lanes import ENDS, built_in_mode, default_mode
+from sscnd.case.problems import Findings, Problem
+from sscnd.case.rows import Rows, Tables, among, first_alike, mapped
+from sscnd.case.schema import LEGS, TIERS
+from sscnd.case.words import listing
+
+
+def _legs_in_use(tables: Tables) -> list[str]:
+    onward = LEGS[1:3] if len(tables["distributors"]) else LEGS[3:]
+    return [*(LEGS[:1] if len(tables["suppliers"]) else ()), *onward]
+
+
+def _implied_ends(sites: list[Rows], listed: Rows, item_count: int) -> list[np.ndarray]:
+    """For each end of a leg: which of its sites have a lane that is not listed."""
+    pair, rows = first_alike(listed["from"], listed["to"]), np.arange(len(listed))
+    is_new = first_alike(pair, listed["product"]) == rows
+    carried = np.bincount(pair, is_new * np.where(listed["product"] == "", item_count, 1), len(listed))
+    pairs = listed.where(carried >= item_count)
+    counts = [Counter(pairs[end]) for end in ENDS]
+    return [
+        mapped(own["name"], count.__getitem__, int) < len(other)
+        for own, other, count in zip(sites, sites[::-1], counts, strict=True)
+    ]
+
+
+def check_reach(tables: Tables, settings: Settings, findings: Findings) -> bool:
+    """Refuse a case whose lanes are too many or lack a place, and say whether any freight is estimated."""
+    lanes = tables["lanes"]
+    sites = {tier: (rows := tables[f"{tier}s"]).firsts(rows["name"] != "", "name") for tier in TIERS}
+    unplaced = {tier: set(rows["name"][np.isnan(rows["latitude"])]) for tier, rows in sites.items()}
+    product_count = len(set(tables["customers"]["product"]))
+    total, any_implied = 0.0, False
+    for leg in LEGS:
+        tiers = leg.split("-")
+        listed, ends = lanes.where(lanes["leg"] == leg), [sites[tier] for tier in tiers]
+        # How many items one lane of the leg can carry, on average.
+        items = {"supplier": len(tables["suppliers"]) / max(len(ends[0]), 1)}.get(tiers[0], product_count)
+        if tiers[1] == "customer":
+            items = min(product_count, len(tables["customers"]) / max(len(ends[1]), 1))
+        total += np.where(listed["product"] == "", items, 1).sum()
+        lacking = among(listed["from"], unplaced[tiers[0]]) | among(listed["to"], unplaced[tiers[1]])
+        _check_listed(listed.where(lacking & np.isnan(listed["distance"])), findings)
+        if leg in _legs_in_use(tables) and (not len(listed) or settings.unlisted_lanes == "estimate"):
+            total += items * max(len(ends[0]) * len(ends[1]) - len(listed), 0)
+            item_count = len(set(tables["suppliers"]["material"])) if leg == LEGS[0] else product_count
+            for rows, implied in zip(ends, _implied_ends(ends, listed, item_count), strict=True):
+                any_implied |= bool(implied.any())
+                fix = "Give it a city, or a latitude and longitude; or list its lanes with their costs or distances."
+                message = '"{}" has no place, so its freight cannot be estimated.'
+                findings.refuse(rows.where(implied & np.isnan(rows["latitude"])), "name", message, fix)
+        elif len(listed) and leg in _legs_in_use(tables):
+            _note_unlisted(leg, ends, listed, findings)
+    if total > limits.MAX_LANES:
+        message = f"The case has about {total:,.0f} lanes, counted for each product; the limit is {limits.MAX_LANES:,}."
+        findings.problems.append(Problem(message, "Group nearby customers, drop candidates, or list the lanes in use."))
+    estimated = set(lanes["mode"][np.isnan(lanes["unit_cost"])]) | ({""} if any_implied else set())
+    _note_estimates(tables, settings, {mode or default_mode(tables) for mode in estimated}, any_implied, findings)
+    return bool(estimated)
+
+
+def _check_listed(unmeasured: Rows, findings: Findings) -> None:
+    """These lanes have no distance, and an end without a place."""
+    findings.refuse(
+        unmeasured.where(np.isnan(unmeasured["unit_cost"])),
+        "unit_cost",
+        lambda row: f'The lane from "{row["from"]}" to "{row["to"]}" has no cost, and no distance to work one out.',
+        "Give it a unit_cost or a distance, or give both ends a place.",
+    )
+    if np.isnan(unmeasured["carbon"]).any():
+        findings.notes.append("Lanes that have no carbon, no distance and an end without a place add no carbon.")
+
+
+def _note_unlisted(leg: str, ends: list[Rows], listed: Rows, findings: Findings) -> None:
+    cut_off = [
+        name
+        for rows, end in zip(ends, ENDS, strict=True)
+        for name in rows["name"][~among(rows["name"], set(listed[end]))]
+    ]
+    if cut_off:
+        findings.warnings.append(
+            f"The {leg} leg has only its listed lanes, and none is listed for {listing(cut_off)}. "
+            "List them, or set unlisted_lanes to estimate."
+        )
+
+
+def _note_estimates(tables: Tables, settings: Settings, modes: set[str], any_implied: bool, findings: Findings) -> None:
+    transport = tables["transport"]
+    if any_implied:
+        findings.notes.append(f"Where no lane is listed, distance is the great circle times {settings.circuity:g}.")
+    if any(
+        (usual := built_in_mode(mode)) and usual.cost
+        for mode in modes - set(transport["mode"][~np.isnan(transport["cost"])])
+    ):
+        findings.notes.append(
+            f"Road freight is costed at {factors.PLACEHOLDER_ROAD_COST} per tonne-km, which is a placeholder. "
+            "Give your own rate in the transport table."
+        )
+    if modes and not (tables["products"]["weight"] >= 0).any():
+        findings.notes.append("For freight, one unit weighs 1 tonne. Give other weights in the products table.")

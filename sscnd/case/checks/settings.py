@@ -1,0 +1,51 @@
+"""The settings table."""
+
+from typing import Any
+
+from sscnd.case.case import Settings
+from sscnd.case.cells.numbers import parse_figure
+from sscnd.case.problems import Findings
+from sscnd.case.rows import Rows, mapped
+from sscnd.case.schema import SETTINGS
+from sscnd.case.sheets.headers import split_unit
+from sscnd.case.words import choice_words, spellings, squash, suggest
+
+_KEYS = spellings({name: setting.aliases for name, setting in SETTINGS.items()})
+_RANGES = {"circuity": (1, 10), "min_utilisation": (0, 1), "amortisation_years": (0.01, 100)}
+
+
+def _number(key: str, text: str) -> float | None:
+    """Of the two readings of 1,250 or 1.250, only the small one can be in range."""
+    figure = parse_figure(text.removesuffix("%").strip())
+    if not figure or (figure.unit and key != "amortisation_years"):
+        return None
+    if figure.unit and (figure.unit.above != {"period": "year"} or figure.unit.below):
+        return None
+    low, high = _RANGES[key]
+    readings = [value / (100 if text.endswith("%") else 1) for value in figure[:2] if isinstance(value, float)]
+    return next((value for value in readings if low <= value <= high), None)
+
+
+def name_settings(rows: Rows) -> None:
+    rows["key"] = mapped(rows["key"], lambda key: _KEYS.get(squash(split_unit(key)[0]), key))
+
+
+def read_settings(rows: Rows, findings: Findings) -> Settings:
+    stated: dict[str, Any] = {}
+    for index, (key, text) in enumerate(zip(rows["key"], rows["value"], strict=True)):
+        row = rows.where(slice(index, index + 1))
+        if key and key not in SETTINGS:
+            advice = suggest(key, SETTINGS, f"The settings are {', '.join(SETTINGS)}.")
+            findings.refuse(row, "key", '"{}" is not a setting.', advice)
+        if key not in SETTINGS or not text:
+            continue
+        if key in _RANGES:
+            stated[key], advice = _number(key, text), "Enter a number from {} to {}.".format(*_RANGES[key])
+        elif choices := SETTINGS[key].choices:
+            stated[key], advice = choice_words(key).get(squash(text)), f"Use {' or '.join(choices)}."
+        else:
+            stated[key] = text
+        if stated[key] is None:
+            findings.refuse(row, "value", f'"{{}}" cannot be the {key}.', advice)
+            del stated[key]
+    return Settings(**stated)

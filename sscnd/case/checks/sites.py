@@ -1,0 +1,158 @@
+"""The modes of plants and distributors, their production rows, and their energy."""
+
+import numpy as np
+
+from sscnd.case import factors
+from sscnd.case.cells.draft import scaled
+from sscnd.case.cells.units import energy_size, parse_unit
+from sscnd.case.problems import Findings, shown
+from sscnd.case.rows import Rows, Tables, among, distinct, first_alike, mapped
+from sscnd.case.words import listing, misspelt, suggest
+
+SITE_TABLES = ("plants", "distributors")
+
+
+def check_modes(rows: Rows, findings: Findings) -> None:
+    if not len(rows):
+        return
+    existing = rows.where(rows["status"] == "existing")
+    if len(existing):
+        first = first_alike(existing["name"])
+        findings.refuse(
+            existing.where(first != np.arange(len(existing)), _first=existing["_row"][first]),
+            "status",
+            lambda row: f'"{row["name"]}" already has an existing mode, on row {row["_first"]}.',
+            "Only one mode of a site runs: mark the others as candidate, or give separate sites separate names.",
+        )
+    findings.refuse(
+        rows.where(rows["min_throughput"] > rows["capacity"]),
+        "min_throughput",
+        lambda row: f"{shown(row['min_throughput'])} is above the capacity of {shown(row['capacity'])}.",
+        "Lower it, or raise the capacity.",
+    )
+    if (rows["capacity"] > 0).any():
+        message = '"{}" has no capacity although others do, so it has no limit.'
+        findings.warn(rows.firsts(np.isnan(rows["capacity"]), "name"), "name", message, "Enter one if it has a limit.")
+
+
+def check_production(tables: Tables, findings: Findings) -> None:
+    """Each production row must fit a mode, and a mode that uses energy must say which."""
+    plants, production = tables["plants"], tables["production"]
+    modes = set(zip(plants["name"], plants["energy"], plants["option"], strict=True))
+    fitting = {(name, e, o) for name, energy, option in modes for e in (energy, "") for o in (option, "")}
+    unpowered = {(name, o) for name, energy, option in modes if not energy for o in (option, "")}
+    keys = list(zip(production["plant"], production["energy"], production["option"], strict=True))
+    names = distinct(plants["name"])
+    known = among(production["plant"], {"", *names})
+    findings.refuse(
+        production.firsts(~known, "plant"),
+        "plant",
+        '"{}" is not in the plants table.',
+        lambda row: suggest(row["plant"], names, "Use the plant's name, or add the plant."),
+    )
+    fits = np.array([key in fitting or not key[0] for key in keys], dtype=bool)
+    has_energy = np.array([(name, energy, "") in fitting for name, energy, _ in keys], dtype=bool)
+    for column, chosen in (("energy", ~has_energy), ("option", has_energy)):
+        findings.refuse(
+            production.where(known & ~fits & chosen),
+            column,
+            lambda row: f'"{row["plant"]}" has no mode "{" ".join(filter(None, (row["energy"], row["option"])))}".',
+            "Add that mode to the plants table, or correct this row.",
+        )
+    lacks_energy = np.array([not energy and (name, option) in unpowered for name, energy, option in keys], dtype=bool)
+    _refuse_unpowered(production.where(lacks_energy & (production["energy_use"] > 0)), findings)
+
+
+def _refuse_unpowered(rows: Rows, findings: Findings) -> None:
+    message = "It uses {} of energy, but no energy source is named, so its carbon would be lost."
+    findings.refuse(rows, "energy_use", message, "Fill in the site's energy column, or clear this.")
+
+
+def check_energy(tables: Tables, findings: Findings) -> None:
+    own = tables["energy"]
+    known = [*distinct(own["name"]), *factors.ENERGY]
+    for table in SITE_TABLES:
+        rows = tables[table]
+        findings.refuse(
+            rows.firsts(~among(rows["energy"], {"", *known}), "energy"),
+            "energy",
+            '"{}" is not a known energy source.',
+            lambda row: suggest(
+                row["energy"], known, f"Use one of {listing(dict.fromkeys(known), 12)}, or add it to the energy table."
+            ),
+        )
+        _refuse_unpowered(rows.where((rows["energy"] == "") & (rows["energy_use"] > 0)), findings)
+    used = set(distinct(*(tables[table]["energy"] for table in SITE_TABLES)))
+    custom = ~among(own["name"], {"", *factors.ENERGY})
+    no_carbon = np.isnan(own["carbon"])
+    slip = mapped(own["name"], lambda name: misspelt(name, factors.ENERGY) or "")
+    mistyped = custom & (slip != "") & (no_carbon | ~among(own["name"], used))
+    findings.refuse(
+        own.where(mistyped, _meant=slip),
+        "name",
+        lambda row: f'"{row["name"]}" is not a built-in energy source. Did you mean "{row["_meant"]}"?',
+        "Correct it or, if it is another source, give it a carbon factor and use it at a site.",
+    )
+    message = '"{}" has no carbon factor, so it counts as free of carbon.'
+    findings.warn(own.where(custom & no_carbon & ~mistyped), "name", message, "Enter its factor, or 0 to confirm.")
+    _convert_energy_units(tables, findings)
+
+
+def _size_of(unit: str) -> tuple[str, float] | None:
+    parsed = parse_unit(unit)
+    above = dict(parsed.above) if parsed else {}
+    size = energy_size(above)
+    return size and (size[0], size[1] * float(above.get("scale", 1)))
+
+
+def _convert_energy_units(tables: Tables, findings: Findings) -> None:
+    """Bring figures whose header names an energy unit, such as MWh, to the unit of each row's source."""
+    own = tables["energy"]
+    units = {name: source.unit for name, source in factors.ENERGY.items()}
+    for index, (name, unit) in enumerate(zip(own["name"], own["unit"], strict=True)):
+        if unit and name in units and np.isnan(own["carbon"][index]) and _size_of(unit) != _size_of(units[name]):
+            message = f'The built-in carbon factor of {name} is per {units[name]}, not per "{{}}".'
+            findings.refuse(own.where(slice(index, index + 1)), "unit", message, "Enter the carbon per that unit.")
+        units[name] = unit or units.get(name, "")
+    plants, production = tables["plants"], tables["production"]
+    for table, column in (
+        *((t, "energy_use") for t in (*SITE_TABLES, "production")),
+        ("energy", "price"),
+        ("energy", "carbon"),
+    ):
+        rows = tables[table]
+        if not any(column in source.energy_units for source in set(rows["_source"])):
+            continue
+        ratios = np.ones(len(rows))
+        for index in np.flatnonzero(rows[column] > 0).tolist():
+            stated = rows["_source"][index].energy_units.get(column)
+            sources = {rows["name" if table == "energy" else "energy"][index]}
+            if table == "production" and sources == {""}:
+                sources = set(plants["energy"][plants["name"] == production["plant"][index]])
+            sizes = {_size_of(units[source]) for source in sources if units.get(source)}
+            if stated and sizes:
+                size = sizes.pop() if len(sizes) == 1 else None
+                ratios[index] = stated[1] / size[1] if size and size[0] == stated[0] else np.nan
+        findings.refuse(
+            rows.where(np.isnan(ratios)),
+            column,
+            "The header's unit is not one that this row's energy source is counted in.",
+            "Give each row in its source's own unit (kg, m3 or kWh) and none in the header, or set the source's "
+            "unit, carbon and price in the energy table.",
+        )
+        rows[column] = scaled(rows[column], 1 / ratios if table == "energy" else ratios)
+
+
+def note_free_energy(tables: Tables, findings: Findings) -> None:
+    production, own = tables["production"], tables["energy"]
+    uses = production.where(production["energy_use"] > 0)
+    used = set(uses["energy"])
+    for table in SITE_TABLES:
+        rows = tables[table]
+        through_production = among(rows["name"], set(uses["plant"][uses["energy"] == ""]) if table == "plants" else ())
+        used.update(rows["energy"][(rows["energy_use"] > 0) | through_production])
+    if free := sorted(used - {"", *own["name"][~np.isnan(own["price"])]}):
+        findings.notes.append(
+            f"No price is given for {listing(free, 12)}, so that energy adds carbon but no cost. "
+            "Give prices in the energy table, unless the unit costs include them."
+        )

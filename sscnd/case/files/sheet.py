@@ -1,0 +1,95 @@
+"""A grid of cells, and the limits on how much is read."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import chain
+from pathlib import PurePosixPath
+
+import numpy as np
+
+from sscnd.case import limits
+
+# Stands in a cell whose formula was never calculated, so that it is not taken for a blank or a 0.
+NO_STORED_VALUE = "#NO STORED VALUE"
+_INVISIBLE = " \t\r\n\xa0\u3000\u200b\ufeff\u200e\u200f\u2060\x1a"
+
+Range = tuple[int, int, int, int]  # top, left, bottom, right: from 0, ends included
+
+
+class FileRefused(Exception):
+    def __init__(self, message: str, fix: str, sheet: str = "", row: int | None = None) -> None:
+        self.message, self.fix, self.sheet, self.row = message, fix, sheet, row
+
+
+@dataclass(eq=False)
+class Sheet:
+    """`cells` holds trimmed text, floats and dates, with "" for a blank. Its row 0 is the spreadsheet's row 1."""
+
+    file: str
+    name: str  # "" for a text file
+    cells: np.ndarray
+    alone: bool = True  # the only sheet of its file
+    hidden: bool = False
+    merged: list[Range] = field(default_factory=list)
+    delimiter: str = ""
+    widths: np.ndarray | None = None  # how many cells each line of a text file has
+
+    @property
+    def key(self) -> str:
+        """What a hand mapping calls this sheet."""
+        file = PurePosixPath(self.file).name
+        return f"{file}:{self.name}" if self.name else file
+
+    @property
+    def titles(self) -> list[str]:
+        """The names that may say which table this is, the weightier first."""
+        stem = [PurePosixPath(self.file).stem] if self.alone else []
+        return [title for title in (*stem, self.name) if title]
+
+
+def clean_cell(cell: object) -> object:
+    if isinstance(cell, str):
+        return cell.strip(_INVISIBLE)
+    if isinstance(cell, bool):
+        return str(cell).upper()
+    return float(cell) if isinstance(cell, int) else cell
+
+
+def grid(rows: Sequence[Sequence[object]]) -> np.ndarray:
+    width = max(map(len, rows), default=0)
+    flat = chain.from_iterable(row if len(row) == width else _padded(row, width) for row in rows)
+    cells = [cell.strip(_INVISIBLE) if type(cell) is str else clean_cell(cell) for cell in flat]  # saves most calls
+    return np.array(cells, dtype=object).reshape(len(rows), width)
+
+
+def _padded(row: Sequence[object], width: int) -> list[object]:
+    return [*row, *[""] * (width - len(row))]
+
+
+@dataclass
+class Budget:
+    """What the files of one case have used of the limits."""
+
+    unpacked: int = 0
+    cells: int = 0
+
+    def unpack(self, size: int) -> None:
+        if self.unpacked + size > limits.MAX_UNPACKED_BYTES:
+            raise FileRefused(
+                f"Unpacked, the files come to more than the limit of {limits.megabytes(limits.MAX_UNPACKED_BYTES)}.",
+                "Leave out the sheets and files that are not part of the case.",
+            )
+        self.unpacked += size
+
+    def check(self, rows: int, columns: int, sheet: str = "") -> None:
+        if rows > limits.MAX_ROWS or self.cells + rows * columns > limits.MAX_CELLS:
+            raise FileRefused(
+                f"It reaches at least {rows:,} rows by {columns:,} columns. The limits are {limits.MAX_ROWS:,} rows "
+                f"a sheet and {limits.MAX_CELLS:,} cells in all.",
+                "Delete stray cells far from the table, add up order lines, or list fewer lanes.",
+                sheet,
+            )
+
+    def spend(self, rows: int, columns: int, sheet: str = "") -> None:
+        self.check(rows, columns, sheet)
+        self.cells += rows * columns

@@ -1,0 +1,82 @@
+"""A table while it is being read: arrays by column, with where each row came from."""
+
+from collections.abc import Callable, Container, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sscnd.case.schema import TABLES
+
+
+def objects(values: Sequence[Any]) -> np.ndarray:
+    return np.fromiter(values, dtype=object, count=len(values))
+
+
+def mapped(values: np.ndarray, change: Callable[[Any], Any], dtype: type = object) -> np.ndarray:
+    """`change` applied to each value, at the cost of one call for each distinct value."""
+    codes, distinct = pd.factorize(values, use_na_sentinel=False)
+    return np.fromiter(map(change, distinct), dtype=dtype, count=len(distinct))[codes]
+
+
+def among(values: np.ndarray, known: Container[Any]) -> np.ndarray:
+    return mapped(values, known.__contains__, bool)
+
+
+def distinct(*arrays: np.ndarray) -> list[str]:
+    """The texts that occur, blanks apart, in the order that they first do."""
+    return [text for text in pd.unique(np.concatenate(arrays)) if text]
+
+
+def first_alike(*keys: np.ndarray) -> np.ndarray:
+    """For each row, the first row that has the same keys."""
+    group = np.zeros(len(keys[0]), dtype=np.int64)
+    for key in keys:
+        codes, values = pd.factorize(key, use_na_sentinel=False)
+        group = pd.factorize(group * len(values) + codes)[0]
+    return np.unique(group, return_index=True)[1][group]
+
+
+@dataclass
+class Rows:
+    """Text columns hold str, and number columns float. `_source` and `_row` say where a row came from."""
+
+    columns: dict[str, np.ndarray] = field(default_factory=dict)
+
+    @classmethod
+    def blank(cls, table: str, length: int) -> "Rows":
+        columns = {
+            column.name: np.full(length, "", dtype=object) if column.kind == "text" else np.full(length, np.nan)
+            for column in TABLES[table].columns
+        }
+        return cls(columns | {"_source": np.empty(length, dtype=object), "_row": np.zeros(length, dtype=int)})
+
+    @classmethod
+    def joined(cls, table: str, parts: Sequence["Rows"]) -> "Rows":
+        empty = cls.blank(table, 0)
+        return cls({name: np.concatenate([part[name] for part in (empty, *parts)]) for name in empty.columns})
+
+    def __len__(self) -> int:
+        return len(self.columns["_row"])
+
+    def __getitem__(self, column: str) -> np.ndarray:
+        return self.columns[column]
+
+    def __setitem__(self, column: str, values: np.ndarray) -> None:
+        self.columns[column] = values
+
+    def where(self, chosen: np.ndarray | slice, **extra: np.ndarray) -> "Rows":
+        """The chosen rows, with further columns for a message to quote."""
+        return Rows({name: values[chosen] for name, values in (self.columns | extra).items()})
+
+    def firsts(self, chosen: np.ndarray, column: str) -> "Rows":
+        """Of the chosen rows, the first with each value of the column."""
+        rows = self.where(chosen)
+        return rows.where(first_alike(rows[column]) == np.arange(len(rows))) if len(rows) else rows
+
+    def record(self, index: int) -> dict[str, Any]:
+        return {name: values[index] for name, values in self.columns.items()}
+
+
+Tables = dict[str, Rows]
