@@ -1,0 +1,90 @@
+"""Charts of cost to serve, carbon by scope and the stress test."""
+
+from collections.abc import Iterable
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from sscnd.report.escaping import for_plotly
+from sscnd.report.figures.style import message, short_name, styled
+from sscnd.report.labels import CARBON_UNIT, label
+from sscnd.report.numbers import amount, compact, percent
+from sscnd.report.palette import INDICATOR_COLOURS, SERIES, TIER_COLOURS
+from sscnd.report.whatif.words import SCOPES
+from sscnd.studies.study import Study
+
+MOST_BARS = 12
+_PARTS = {
+    "cost": {
+        "Materials": ["purchase_cost"],
+        "Making and handling": ["production_cost", "handling_cost"],
+        "Energy": ["energy_cost"],
+        "Freight": ["freight_cost"],
+        "Sites": ["site_cost", "shared_cost"],
+        "Carbon price": ["carbon_price_cost"],
+    },
+    "carbon": {title: [f"{source}_carbon"] for source, title in SCOPES.items()},
+}
+
+
+def serving_bars(study: Study, indicator: str, product: str, currency: str) -> go.Figure:
+    """The "cost" or "carbon" of one unit of a product at the customers where it is highest, by its parts."""
+    rows = study.tables["customers"]
+    rows = rows[(rows["product"] == product) & (rows[f"{indicator}_per_unit"] > 0)]
+    if rows.empty:
+        return message(f"There is no {indicator} to show for this product.")
+    rows = rows.nlargest(MOST_BARS, f"{indicator}_per_unit")
+    figure = go.Figure()
+    for (part, columns), colour in zip(_PARTS[indicator].items(), SERIES, strict=False):
+        if (per_unit := rows[columns].sum(axis=1) / rows["quantity"]).any():
+            hover = f"{part}: %{{x:,.2f}}<extra></extra>"
+            figure.add_bar(y=list(range(len(rows))), x=per_unit, name=part, marker_color=colour, hovertemplate=hover)
+    shown_in = currency if indicator == "cost" else "kg CO₂"
+    figure = _ranked(figure, rows["customer"], f"{label(indicator)} of a unit" + f" ({shown_in})" * bool(shown_in))
+    return figure.update_layout(barmode="stack", showlegend=True, legend_traceorder="normal")
+
+
+def scope_bars(study: Study) -> go.Figure:
+    scopes = study.tables["scopes"]
+    if not (total := scopes["carbon"].sum()):
+        return message("This design has no carbon to split.")
+    texts = [f"{amount('carbon', carbon)} · {percent(carbon / total)}" for carbon in scopes["carbon"]]
+    bars = _labelled_bars(scopes["carbon"], texts, INDICATOR_COLOURS["carbon"])
+    figure = _ranked(bars, scopes["source"].map(SCOPES), f"Carbon ({CARBON_UNIT})")
+    return figure.update_xaxes(visible=False).update_layout(margin_r=150, height=190)
+
+
+def loss_bars(study: Study, currency: str) -> tuple[go.Figure, go.Figure]:
+    """The losses that leave demand unmet, and the dearest of those that do not."""
+    losses = study.tables["losses"]
+    critical = losses[losses["unmet_demand"] > 0].head(MOST_BARS)
+    covered = losses[(losses["unmet_demand"] <= 0) & (losses["added_cost"] > 0)].head(MOST_BARS)
+    unmet_texts = [percent(share) for share in critical["unmet_share"]]
+    cost_texts = [compact(cost) for cost in covered["added_cost"]]
+    cost_title = "Added cost" + f" ({currency})" * bool(currency)
+    return (
+        _by_tier(critical, "unmet_demand", unmet_texts, "Unmet demand (units)", "No loss leaves demand unmet."),
+        _by_tier(covered, "added_cost", cost_texts, cost_title, "No loss is covered at an added cost."),
+    )
+
+
+def _by_tier(rows: pd.DataFrame, column: str, texts: list[str], title: str, if_none: str) -> go.Figure:
+    if rows.empty:
+        return message(if_none)
+    figure = _labelled_bars(rows[column], texts, rows["tier"].map(TIER_COLOURS))
+    for tier in rows["tier"].unique():
+        figure.add_bar(x=[None], y=[None], name=label(tier), marker_color=TIER_COLOURS[tier], showlegend=True)
+    return _ranked(figure, rows["name"], title).update_layout(barmode="overlay", margin_r=50)
+
+
+def _labelled_bars(values: pd.Series, texts: list[str], colour: str | pd.Series) -> go.Figure:
+    outside = {"textposition": "outside", "cliponaxis": False, "hoverinfo": "skip", "showlegend": False}
+    return go.Figure(go.Bar(y=list(range(len(values))), x=values, text=texts, marker_color=colour, **outside))
+
+
+def _ranked(figure: go.Figure, names: Iterable[str], title: str) -> go.Figure:
+    """Horizontal bars from the top down. They go by position, since names may repeat or look like numbers."""
+    ticks = [short_name(name) for name in names]
+    figure.update_traces(orientation="h").update_xaxes(title=for_plotly(title))
+    figure.update_yaxes(tickvals=list(range(len(ticks))), ticktext=ticks, autorange="reversed", zeroline=False)
+    return styled(figure, 120 + 24 * len(ticks))

@@ -1,0 +1,142 @@
+"""What each explanation comes to, in a few plain sentences: escape them for their medium."""
+
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
+
+from sscnd.model import INDICATORS, Design
+from sscnd.model.design import PROVEN_GAP
+from sscnd.report.labels import label
+from sscnd.report.numbers import amount, change, compact, percent, relative_change, verdict
+from sscnd.report.sentences import counted, shortage_sentence
+from sscnd.report.whatif.words import limit_step, limit_title, money
+from sscnd.studies.study import Study
+
+
+def findings(study: Study, design: Design) -> list[str]:
+    """The answer that a study of this design gives. Its `notes` say how it was reckoned."""
+    return [sentence for sentence in _FINDINGS[study.kind](study, design) if sentence]
+
+
+def _baseline(study: Study, design: Design) -> Iterator[str]:
+    today, facts = study.designs["baseline"], study.points[0].facts
+    if today.unmet_demand:
+        yield shortage_sentence(today).replace("This design does not", "Today's network cannot", 1)
+    yield _payback(facts, design, today)
+    yield _better_and_worse(today, design, "Against today")
+
+
+def _payback(facts: Mapping[str, Any], design: Design, today: Design) -> str:
+    saving, one_off = facts["saving"], facts["one_off_cost"]
+    a_year = f"{money(saving, design.currency)} a year {'less' if saving > 0 else 'more'} to run than today's network"
+    running = f"This design costs {a_year if saving else 'the same to run as the network of today'}"
+    if not one_off:
+        text = f"{running}, with nothing to pay for opening or closing."
+    elif saving > 0:
+        years = facts["payback_years"]
+        time = f"{compact(years, 2)} years" if years >= 2 else f"{compact(12 * years, 2)} months"
+        text = f"{running}. Opening and closing cost {money(one_off, design.currency)} once: the payback is {time}."
+    else:
+        text = f"{running}, so the {money(one_off, design.currency)} for opening and closing has no payback in cost."
+    if today.unmet_demand and not design.scenario.rules.shortage_cost:
+        text += (
+            " That understates its case, since today's cost is for serving less. Give unmet demand a cost in the "
+            "scenario to compare like with like."
+        )
+    return text
+
+
+def _better_and_worse(before: Design, after: Design, lead: str) -> str:
+    moved: dict[str, list[str]] = {"better": [], "worse": [], "same": []}
+    for name in INDICATORS:
+        pair = before.indicators[name], after.indicators[name]
+        moved[verdict(name, *pair)].append(f"{label(name).lower()} {change(*pair)}")
+    parts = [f"{way} on {', '.join(names)}" for way, names in moved.items() if names and way != "same"]
+    return f"{lead}, it is {'; '.join(parts) or 'the same on every indicator'}."
+
+
+def _why(study: Study, design: Design) -> Iterator[str]:
+    (point,) = study.points
+    flipped, facts = point.design, point.facts
+    lead = f"{'without' if facts['ran'] else 'with'} {facts['tier']} {facts['name']}"
+    if flipped is None:
+        if "reasons" in facts:
+            yield f"No network {lead} can meet the demand and the rules."
+            yield from facts["reasons"]
+        return
+    yield _score_sentence(design, flipped, lead, facts["by_rule"])
+    yield _better_and_worse(design, flipped, "Against this design")
+    yield shortage_sentence(flipped).replace("This design", "That network", 1)
+
+
+def _score_sentence(design: Design, flipped: Design, lead: str, by_rule: bool) -> str:
+    best = f"The best network found {lead}"
+    size = percent(abs(relative_change(design.objective, flipped.objective)))
+    if abs(flipped.objective - design.objective) <= PROVEN_GAP * design.objective:
+        return f"{best} scores the same, to within {percent(PROVEN_GAP)}: under these weights the choice is a tie."
+    if flipped.objective < design.objective:
+        why = "Your rule on this site stands in its way." if by_rule else "This design is not the best for its weights."
+        return f"{best} scores {size} better. {why}"
+    if flipped.bound is not None and flipped.bound > design.objective:
+        return f"{best} scores {size} worse, and it is proven that none scores as well as this design."
+    return f"{best} scores {size} worse. It is not proven that none does better: a longer search may find one."
+
+
+def _cost_to_serve(study: Study, design: Design) -> Iterator[str]:
+    rows = study.tables["customers"].dropna(subset="cost_per_unit")
+    if len(rows):
+        # Products differ in what they cost to make, so compare customers within the one that spreads the most.
+        costs = rows.groupby("product")["cost_per_unit"]
+        product = (costs.max() - costs.min()).idxmax()
+        ranked = rows[rows["product"] == product].sort_values("cost_per_unit").to_dict("records")
+        low, high = (amount("cost", row["cost_per_unit"], design.currency, 4) for row in (ranked[0], ranked[-1]))
+        spread = f"from {low} at {ranked[0]['customer']} to {high} at {ranked[-1]['customer']}"
+        yield f"A unit{f' of {product}' if product else ''} costs {low + ' to deliver' if low == high else spread}."
+    scopes = study.tables["scopes"].groupby("scope")["carbon"].sum()
+    if total := scopes.sum():
+        fuel, electricity, bought = (percent(carbon / total) for carbon in scopes)
+        yield (
+            f"Of {amount('carbon', total)}, {fuel} is from own fuel (scope 1), {electricity} from electricity "
+            f"(scope 2), and {bought} from materials and freight (scope 3)."
+        )
+
+
+def _bottlenecks(study: Study, design: Design) -> Iterator[str]:
+    limits = study.tables["limits"]
+    if limits.empty:
+        yield "No limit was found to bind."
+        return
+    valuable = limits[limits["score_gained"] > 0].to_dict("records")
+    yield f"The design is at {counted(len(limits), 'limit')}. Easing one alone helps for {len(valuable):,} of them."
+    for top in valuable[:1]:
+        step = limit_step(top["limit"], design.currency)
+        worth = f" is worth {money(top['worth'], design.currency)}" if top["worth"] > 0 else " gains the most"
+        yield f"{limit_title(top)}: {step}{worth}."
+
+
+def _stress(study: Study, design: Design) -> Iterator[str]:
+    losses = study.tables["losses"]
+    if losses.empty:
+        return
+    critical, covered = losses[losses["unmet_demand"] > 0], losses[losses["unmet_demand"] <= 0]
+    if critical.empty:
+        yield f"None of the {len(losses):,} losses tried leaves any further demand unmet."
+    for worst in critical.head(1).to_dict("records"):
+        unmet = amount("quantity", worst["unmet_demand"])
+        yield (
+            f"Demand goes unmet in {len(critical):,} of the {len(losses):,} losses tried. The worst is {worst['tier']} "
+            f"{worst['name']}: {unmet}, or {percent(worst['unmet_share'])} of demand."
+        )
+    for dearest in covered[covered["added_cost"] > 0].head(1).to_dict("records"):
+        yield (
+            f"Of the losses that the rest can cover, {dearest['tier']} {dearest['name']} costs the most: "
+            f"{money(dearest['added_cost'], design.currency)} more."
+        )
+
+
+_FINDINGS: dict[str, Callable[[Study, Design], Iterator[str]]] = {
+    "baseline": _baseline,
+    "why": _why,
+    "cost_to_serve": _cost_to_serve,
+    "bottlenecks": _bottlenecks,
+    "stress": _stress,
+}

@@ -1,0 +1,156 @@
+"""The explanations' tables as planners read them, for the pages and the workbook alike."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+
+import pandas as pd
+
+from sscnd.model import Design, Scenario
+from sscnd.report.labels import heading, in_unit, label, readable, unit
+from sscnd.report.numbers import change, verdict
+from sscnd.report.provenance import scenario_table
+from sscnd.report.tables import shortages
+from sscnd.report.whatif.sentences import findings
+from sscnd.report.whatif.words import EFFECTS, SCOPES, limit_label, limit_measure, limit_step
+from sscnd.report.workbook import Table
+from sscnd.studies.study import Study
+
+NOT_SET = "not set"
+
+
+def study_tables(study: Study, design: Design) -> list[Table]:
+    """The tables of a study of this design. The first one's note has the findings, and how they were reckoned."""
+    first, *others = _TABLES[study.kind](study, design)
+    note = " ".join((*findings(study, design), *study.notes))
+    return [replace(first, note=note), *(table for table in others if len(table.frame))]
+
+
+def scenario_differences(first: Scenario, second: Scenario, names: tuple[str, str], currency: str = "") -> pd.DataFrame:
+    """The settings in which two scenarios differ, with a column for each."""
+    sides = [_settings(scenario, currency) for scenario in (first, second)]
+    rows = [
+        (*setting, *(side.get(setting, NOT_SET) for side in sides))
+        for setting in sides[0] | sides[1]
+        if sides[0].get(setting) != sides[1].get(setting)
+    ]
+    return pd.DataFrame(rows, columns=["Section", "Setting", f"A: {names[0]}", f"B: {names[1]}"])
+
+
+def _settings(scenario: Scenario, currency: str) -> dict[tuple[str, str], str]:
+    rules = replace(scenario.rules, open=tuple(sorted(scenario.rules.open)), close=tuple(sorted(scenario.rules.close)))
+    rows = scenario_table(replace(scenario, rules=rules), currency).to_numpy()
+    return {(section, setting): value for section, setting, value in rows}
+
+
+def _indicators(study: Study, currency: str, sides: tuple[str, str]) -> pd.DataFrame:
+    rows = [
+        (
+            *(label(name), unit(name, currency), in_unit(name, before), in_unit(name, after)),
+            *(in_unit(name, after - before), change(before, after), label(verdict(name, before, after))),
+        )
+        for name, before, after in study.tables["indicators"].to_numpy()
+    ]
+    return pd.DataFrame(rows, columns=["Indicator", "Unit", *sides, "Difference", "Change", "Verdict"])
+
+
+def _network(study: Study, sides: tuple[str, str]) -> pd.DataFrame:
+    moved = study.tables["network"]
+    effect = moved["effect"].map(EFFECTS)
+    effect = effect.mask(moved["tier"] == "supplier", effect.replace("Handles", "Sells", regex=True))
+    columns = {"tier": moved["tier"], "name": moved["name"], sides[1]: effect}
+    for figure, title in (("quantity", "Units"), ("setup", "Energy and size")):
+        for when, side in zip(("before", "after"), sides, strict=True):
+            columns[f"{title}, {side.lower()}"] = moved[f"{figure}_{when}"]
+    return _without_blank_columns(readable(pd.DataFrame(columns)))
+
+
+def _without_blank_columns(frame: pd.DataFrame) -> pd.DataFrame:
+    return frame.loc[:, ~(frame.isna() | (frame == "")).all()] if len(frame) else frame
+
+
+def _baseline(study: Study, design: Design) -> Iterator[Table]:
+    sides, today = ("Today", "This design"), study.designs["baseline"]
+    yield Table("Against today", _indicators(study, design.currency, sides))
+    yield Table("Payback", _payback(study.points[0].facts, today))
+    yield Table("Changes from today", _network(study, sides))
+    yield Table("Unmet today", shortages(today))
+
+
+def _payback(facts: Mapping[str, float | None], today: Design) -> pd.DataFrame:
+    a_year = f"{today.currency} a year".strip()
+    rows = [
+        ("Running today's network", today.indicators["cost"], a_year),
+        ("Running this design", facts["running_cost"], a_year),
+        ("Saving", facts["saving"], a_year),
+        ("Opening and closing, in full", facts["one_off_cost"], f"{today.currency} once".strip()),
+        ("Payback time", facts["payback_years"], "never" if facts["payback_years"] is None else "years"),
+    ]
+    return pd.DataFrame(rows if facts["one_off_cost"] else rows[:3], columns=["Item", "Value", "Unit"])
+
+
+def _why(study: Study, design: Design) -> Iterator[Table]:
+    (point,) = study.points
+    side = "Without" if point.facts["ran"] else "With"
+    title, sides = f"{side} {point.facts['name']}", ("This design", f"{side} it")
+    if point.design is None:
+        yield Table(title, pd.DataFrame({"Reason": point.facts.get("reasons", ["The search has found none yet."])}))
+    else:
+        yield Table(title, _indicators(study, design.currency, sides))
+        yield Table(f"Sites {side.lower()} {point.facts['name']}", _network(study, sides))
+
+
+def _cost_to_serve(study: Study, design: Design) -> Iterator[Table]:
+    rows, money = study.tables["customers"], design.currency
+    rows = rows.drop(columns=[name for name in rows.columns[2:] if not rows[name].any()])
+    headings = {
+        "quantity": "Delivered (units)",
+        "cost_per_unit": _priced("Cost of a unit", money),
+        "carbon_per_unit": "Carbon of a unit (kg CO₂)",
+        "carbon_price_cost": _priced("Carbon price", money),
+    }
+    yield Table("Cost to serve", _without_blank_columns(readable(rows.rename(columns=headings), money)))
+    scopes = study.tables["scopes"]
+    total = scopes["carbon"].sum()
+    shown = {
+        "Source": scopes["source"].map(SCOPES),
+        "carbon": scopes["carbon"],
+        "share": scopes["carbon"] / (total or 1),
+    }
+    yield Table("Carbon by scope", readable(pd.DataFrame(shown)).head(len(scopes) if total else 0))
+
+
+def _priced(title: str, currency: str) -> str:
+    return f"{title} ({currency})" if currency else title
+
+
+def _bottlenecks(study: Study, design: Design) -> Iterator[Table]:
+    limits, money = study.tables["limits"], design.currency
+    measures, eased = limits["limit"].map(limit_measure), limits["score_gained"].notna()
+    columns = {
+        "Limit": limits["limit"].map(limit_label),
+        "At": limits["name"],
+        "tier": limits["tier"],
+        "For": limits["item"],
+        "Level": list(map(in_unit, measures, limits["level"])),
+        "Eased by": limits["limit"].map(lambda kind: limit_step(kind, money)).where(eased, "Needs other sites"),
+        _priced("Worth", money): limits["worth"],
+        _priced("Cost saved", money): limits["cost_saved"],
+        "Carbon saved (kg CO₂)": limits["carbon_saved"].where(limits["carbon_saved"].any() & eased),
+    }
+    yield Table("Bottlenecks", _without_blank_columns(readable(pd.DataFrame(columns))))
+
+
+def _stress(study: Study, design: Design) -> Iterator[Table]:
+    headings = {"name": "Lost", "quantity": "Now handles (units)", "unit_cost_change": "Cost of a unit (% change)"}
+    losses = study.tables["losses"].assign(unit_cost_change=lambda rows: 100 * rows["unit_cost_change"])
+    shown = readable(losses.rename(columns=headings), design.currency)
+    yield Table("Stress test", shown if design.indicators["carbon"] else shown.drop(columns=heading("added_carbon")))
+
+
+_TABLES: dict[str, Callable[[Study, Design], Iterator[Table]]] = {
+    "baseline": _baseline,
+    "why": _why,
+    "cost_to_serve": _cost_to_serve,
+    "bottlenecks": _bottlenecks,
+    "stress": _stress,
+}

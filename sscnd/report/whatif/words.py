@@ -1,0 +1,58 @@
+"""Planners' words for what the explanations find."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from sscnd.report.labels import label, unit
+from sscnd.report.numbers import amount
+
+EFFECTS = {
+    "closes": "Does not run",
+    "opens": "Runs",
+    "switches": "Changes energy or size",
+    "dropped": "No longer bought from",
+    "added": "Newly bought from",
+    "less": "Handles less",
+    "more": "Handles more",
+}
+SCOPES = {
+    "fuel": "Scope 1: own fuel",
+    "electricity": "Scope 2: electricity",
+    "material": "Scope 3: materials",
+    "freight": "Scope 3: freight",
+}
+_LIMITS = {
+    "supply": "Supplier's capacity",
+    "product_capacity": "Capacity for one product",
+    "min_throughput": "Minimum throughput",
+    "carbon_cap": "Plant's carbon cap",
+}
+
+
+def limit_label(kind: str) -> str:
+    side, _, subject = kind.partition("_")
+    if kind in _LIMITS or side not in ("min", "max"):
+        return _LIMITS.get(kind) or label(kind)
+    return f"Rule: {label(subject).lower()} at {'most' if side == 'max' else 'least'}"
+
+
+def limit_measure(kind: str) -> str:
+    """The key whose unit a limit is counted in."""
+    if kind in _LIMITS or kind == "capacity":
+        return "carbon" if kind == "carbon_cap" else "quantity"
+    return kind.partition("_")[2]
+
+
+def limit_title(row: Mapping[Any, Any]) -> str:
+    """ "Capacity, Wuhan Works", or "Supplier's capacity, Benxi Metals, steel"."""
+    return ", ".join(filter(None, (limit_label(row["limit"]), row["name"], row["item"])))
+
+
+def limit_step(kind: str, currency: str) -> str:
+    """ "1 unit more", "1 t CO₂ more" or "1 unit less"."""
+    counted_in = unit(limit_measure(kind), currency).replace("units", "unit")
+    return " ".join(filter(None, ("1", counted_in, "less" if kind.startswith("min_") else "more")))
+
+
+def money(value: float, currency: str) -> str:
+    return amount("cost", abs(value), currency)

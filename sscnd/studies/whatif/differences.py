@@ -1,0 +1,49 @@
+"""What differs between two designs of one case."""
+
+import numpy as np
+import pandas as pd
+
+from sscnd.model import INDICATORS, Design
+from sscnd.model.network import LEGS, SUPPLY
+
+SAME_QUANTITY = 1e-6
+_ORDER = ("closes", "opens", "switches", "dropped", "added", "less", "more")
+
+
+def difference_tables(before: Design, after: Design) -> dict[str, pd.DataFrame]:
+    return {"indicators": _indicators(before, after), "network": _network(before, after)}
+
+
+def _indicators(before: Design, after: Design) -> pd.DataFrame:
+    """The indicators that the case has figures for, and unmet demand where there is any."""
+    rows = [
+        (name, before.indicators[name], after.indicators[name])
+        for name in INDICATORS
+        if name in after.scales or before.indicators[name] or after.indicators[name]
+    ]
+    if before.unmet_demand or after.unmet_demand:
+        rows.append(("unmet_demand", before.unmet_demand, after.unmet_demand))
+    return pd.DataFrame(rows, columns=["indicator", "before", "after"])
+
+
+def _network(before: Design, after: Design) -> pd.DataFrame:
+    """The sites and suppliers that start, stop, change their mode, or handle another quantity."""
+    both = _active(before).merge(_active(after), "outer", ["tier", "name"], suffixes=("_before", "_after"))
+    gone, new, supplier = both["quantity_after"].isna(), both["quantity_before"].isna(), both["tier"] == "supplier"
+    both = both.fillna({"quantity_before": 0.0, "quantity_after": 0.0, "setup_before": "", "setup_after": ""})
+    moved = both["quantity_after"] - both["quantity_before"]
+    noise = SAME_QUANTITY * both["quantity_before"].clip(lower=1.0)
+    switched = (both["setup_before"] != both["setup_after"]) & ~gone & ~new
+    effects = [gone & ~supplier, new & ~supplier, switched, gone, new, moved < -noise, moved > noise]
+    both = both.assign(effect=np.select(effects, _ORDER, ""), rank=np.select(effects, range(len(_ORDER))))
+    both = both.assign(size=-moved.abs())[both["effect"] != ""].sort_values(["rank", "size"], kind="stable")
+    columns = ["tier", "name", "effect", "setup_before", "setup_after", "quantity_before", "quantity_after"]
+    return both[columns].reset_index(drop=True)
+
+
+def _active(design: Design) -> pd.DataFrame:
+    sites = design.sites[design.sites["running"]]
+    sites = sites.assign(setup=(sites["energy"] + " " + sites["option"]).str.strip(), quantity=sites["throughput"])
+    sold = design.flows[design.flows["leg"] == LEGS[SUPPLY]].groupby("from", as_index=False)["quantity"].sum()
+    suppliers = sold.rename(columns={"from": "name"}).assign(tier="supplier", setup="")
+    return pd.concat([sites, suppliers])[["tier", "name", "setup", "quantity"]]

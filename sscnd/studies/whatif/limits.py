@@ -1,0 +1,163 @@
+"""Bottlenecks: the limits that bind, and what easing each by one unit is worth while the same sites run."""
+
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from sscnd.case import Case
+from sscnd.errors import NoDesignError
+from sscnd.model import INDICATORS, PILLARS, Design
+from sscnd.model.arrays import Floats, sum_by
+from sscnd.model.design import PROVEN_GAP
+from sscnd.model.goal import Goal
+from sscnd.model.indicators import CARBON, COST, JOBS
+from sscnd.model.network import DISTRIBUTOR, PLANT, SUPPLY, TIERS, Network
+from sscnd.model.plan import Plan
+from sscnd.model.tabulate import running_modes
+from sscnd.solve.clock import Clock
+from sscnd.solve.problem import Problem
+from sscnd.studies.study import OnUpdate, Stop, Study
+from sscnd.studies.whatif.routing import Router, held_fixed
+from sscnd.studies.whatif.stepwise import Row, Steps, network_of, run_stepwise, split_flow_notes
+
+CARBON_STEP = 1000.0  # planners count carbon in tonnes
+BINDS_WITHIN = 1e-6
+ROUNDING = 1e-12  # of a total: a smaller difference between two totals is noise
+COLUMNS = dict.fromkeys(("limit", "tier", "name", "item"), str) | dict.fromkeys(
+    ("level", "step", "worth", "cost_saved", "carbon_saved", "score_gained"), float
+)
+HOW = (
+    "Each limit is eased by one unit in turn (carbon by one tonne, a minimum downwards), and the goods are rerouted "
+    "with the same sites and weights. Its worth is the gain in score, as the saving in cost that would score the "
+    "same. Further units may be worth less, and a limit that is worth nothing alone may be worth more with another."
+)
+
+
+@dataclass(frozen=True)
+class _Limit:
+    """`eased` holds the limit one `step` looser for a while. It is None where only other sites could use that."""
+
+    kind: str
+    level: float
+    eased: Callable[[], AbstractContextManager[None]] | None = None
+    tier: str = ""
+    name: str = ""
+    item: str = ""
+    step: float = 1.0
+
+
+def bottlenecks(
+    case: Case,
+    design: Design,
+    *,
+    seconds: float | None = None,
+    on_update: OnUpdate | None = None,
+    stop: Stop | None = None,
+) -> Study:
+    """The table `limits`, most valuable first. Worth is found by rerouting, since duals mislead where limits tie."""
+    network = network_of(case, design)
+    running, goal = running_modes(network, design), _goal(case, design, network)
+
+    def work(steps: Steps, clock: Clock) -> Iterator[Row]:
+        router = Router(held_fixed(network, running, network.rules), running, goal, clock)
+        if (plan := router.route()) is None:
+            raise NoDesignError("The design's flows could not be found again. Solve again, and ask once more.")
+        steps.notes += [HOW, *split_flow_notes(design)]
+        if network.rules.splits_freely and goal.score(plan.figures) < design.objective * (1 - PROVEN_GAP):
+            steps.notes.append(
+                "These figures are for the flows that best suit the design's sites and weights. Its own flows differ, "
+                "as they do when a design was found under a further limit, on a Pareto curve."
+            )
+        limits = [*_site_limits(router, plan), *_supply_limits(router, plan), *_rule_limits(router, plan)]
+        steps.total = len(limits)
+        return (_valued(limit, router, plan, goal) for limit in limits)
+
+    return run_stepwise(work, _study, seconds, on_update, stop)
+
+
+def _goal(case: Case, design: Design, network: Network) -> Goal:
+    """As in the design's own search, leaving more demand unmet may not buy a better score."""
+    problem = Problem(case, design.scenario, network, design.scales)
+    if network.rules.shortage_cost is not None:
+        unmet = design.shortages.groupby("product")["quantity"].sum().reindex(network.products, fill_value=0.0)
+        problem = replace(problem, shortage_allowance=unmet.to_numpy())
+    return problem.goal
+
+
+def _study(rows: list[Row], notes: tuple[str, ...]) -> Study:
+    table = pd.DataFrame(rows, columns=list(COLUMNS)).astype(COLUMNS)
+    ranked = table.sort_values("score_gained", ascending=False, kind="stable", ignore_index=True)
+    return Study("bottlenecks", tables={"limits": ranked}, notes=notes)
+
+
+def _valued(limit: _Limit, router: Router, plan: Plan, goal: Goal) -> Row:
+    row = {"limit": limit.kind} | {name: getattr(limit, name) for name in ("tier", "name", "item", "level", "step")}
+    if limit.eased is None:
+        return row
+    with limit.eased():
+        after = router.route() or plan
+    score = goal.score(plan.figures)
+    gained = score - goal.score(after.figures)
+    if gained <= ROUNDING * score:
+        gained, after = 0.0, plan  # equally good flows may differ in what has no weight
+    saved = plan.figures - after.figures
+    saved[np.abs(saved) <= ROUNDING * plan.figures] = 0.0
+    worth = gained / goal.prices[COST] if goal.prices[COST] else np.nan
+    return row | {"worth": worth, "cost_saved": saved[COST], "carbon_saved": saved[CARBON], "score_gained": gained}
+
+
+def _binds(used: Floats | float, limit: Floats | float) -> np.ndarray:
+    return np.isclose(used, limit, rtol=BINDS_WITHIN, atol=BINDS_WITHIN)
+
+
+def _site_limits(router: Router, plan: Plan) -> Iterator[_Limit]:
+    net, modes, work = router.network, router.network.modes, router.network.work
+    load, emitted = (sum_by(work.mode, plan.work * rate, len(modes.site)) for rate in (1.0, work.carbon))
+
+    def at(mode: int) -> tuple[str, str]:
+        return TIERS[net.mode_tier[mode]], net.sites.name[modes.site[mode]]
+
+    for kind, used, level, by in (
+        ("capacity", load, modes.stated_capacity, 1.0),
+        ("min_throughput", load, modes.minimum, -1.0),
+        ("carbon_cap", emitted, modes.carbon_cap, CARBON_STEP),
+    ):
+        block = router.f.rows[kind]
+        for row, mode in zip(block.indices, block.subjects, strict=True):
+            if plan.running[mode] and _binds(used[mode], level[mode]):
+                yield _Limit(kind, level[mode], partial(router.row_moved, row, by), *at(mode), step=abs(by))
+    for index in np.flatnonzero(plan.running[work.mode] & _binds(plan.work, work.capacity)):
+        eased = partial(router.columns_capped, router.f.work[[index]], work.capacity[index] + 1)
+        product = net.products[work.product[index]]
+        yield _Limit("product_capacity", work.capacity[index], eased, *at(work.mode[index]), item=product)
+
+
+def _supply_limits(router: Router, plan: Plan) -> Iterator[_Limit]:
+    net, offers, rows = router.network, router.network.offers, router.f.rows["supply"].indices
+    buys = net.lanes.leg[plan.lanes] == SUPPLY
+    sold = sum_by(net.lanes.tail[plan.lanes[buys]], plan.quantities[buys], len(offers.place))
+    for offer in np.flatnonzero(_binds(sold, offers.capacity)):
+        eased = partial(router.row_moved, rows[offer], -1.0)  # the row counts sales as negative
+        name, material = net.places.name[offers.place[offer]], net.materials[offers.material[offer]]
+        yield _Limit("supply", offers.capacity[offer], eased, "supplier", name, material)
+
+
+def _rule_limits(router: Router, plan: Plan) -> Iterator[_Limit]:
+    net, rules = router.network, router.network.rules
+    for name, cap in rules.caps().items():
+        index, step = INDICATORS.index(name), CARBON_STEP if name == "carbon" else 1.0
+        if _binds(plan.figures[index], cap):
+            (row,) = router.f.rows[f"max_{name}"].indices
+            eased = partial(router.row_moved, row, step * router.f.limit_prices[row][index])
+            yield _Limit(f"max_{name}", cap, None if name in PILLARS["social"] else eased, step=step)
+    levels = {"min_jobs": plan.figures[JOBS]}
+    for tier in (PLANT, DISTRIBUTOR):
+        count = plan.running[net.mode_tier == tier].sum()
+        levels |= {f"{side}_{TIERS[tier]}s": count for side in ("min", "max")}
+    for rule, level in levels.items():
+        if getattr(rules, rule) is not None and _binds(level, getattr(rules, rule)):
+            yield _Limit(rule, level)

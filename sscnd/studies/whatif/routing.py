@@ -1,0 +1,127 @@
+"""Flows for sites that are held fixed, in one linear programme whose limits can be moved and put back."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
+import numpy as np
+
+from sscnd.errors import NoDesignError
+from sscnd.model import Rules
+from sscnd.model.arrays import Flags, Ints
+from sscnd.model.audit import audit
+from sscnd.model.formulation import Formulation
+from sscnd.model.goal import Goal
+from sscnd.model.indicators import INDICATORS, JOBS, as_vector
+from sscnd.model.network import DELIVERY, Lanes, Network
+from sscnd.model.plan import Plan
+from sscnd.solve.clock import Clock
+from sscnd.solve.highs import Status, load, new_highs
+from sscnd.solve.milp import plain_arrays
+
+LEAST_COST = Goal(as_vector({"cost": 1.0}))
+ITERATIONS_BETWEEN_CHECKS = 1500
+
+
+def held_fixed(network: Network, running: Flags, rules: Rules, *, minimums: bool = True) -> Network:
+    """The network with only the lanes of the running sites, under `rules` in place of all rules on what may run."""
+    lanes, modes, sites = network.lanes, network.modes, network.sites
+    runs = np.append(network.sites_running(running), True)  # the last entry answers for suppliers and customers
+    kept = runs[lanes.owner] & runs[network.stocks.site[lanes.head]]
+    if rules.max_distance is not None:
+        kept &= (lanes.leg < DELIVERY) | (lanes.distance <= rules.max_distance)
+    no_mode, no_site = np.zeros_like(running), np.zeros_like(sites.forced_open)
+    return replace(
+        network,
+        lanes=Lanes(**{name: column[kept] for name, column in vars(lanes).items()}),
+        modes=replace(modes, must_open=no_mode, must_close=no_mode, minimum=modes.minimum * minimums),
+        sites=replace(sites, forced_open=no_site, forced_closed=no_site),
+        rules=replace(rules, single_sourcing=False, whole_units=False),
+    )
+
+
+def prices_only(rules: Rules) -> Rules:
+    """Only the rules that put a price on something. Demand may go unmet, for nothing where it has no price."""
+    return Rules(carbon_price=rules.carbon_price, shortage_cost=rules.shortage_cost or 0.0)
+
+
+class Router:
+    """Use it on one thread, under `supervise`, with a network from `held_fixed`."""
+
+    def __init__(self, network: Network, running: Flags, goal: Goal, clock: Clock) -> None:
+        self.network, self.running, self.clock = network, running, clock
+        no_jobs = goal.prices * (np.arange(len(INDICATORS)) != JOBS)  # fixed sites fix the jobs
+        f = self.f = Formulation(network, replace(goal, prices=no_jobs))
+        lower, upper = f.programme.lower.copy(), f.programme.upper.copy()
+        row_lower, row_upper = f.programme.row_lower.copy(), f.programme.row_upper.copy()
+        # The formulation repeats capacities as bounds on work and lanes. Here each limit must stand in one place.
+        lower[f.run] = upper[f.run] = running
+        upper[f.work], upper[f.flow] = np.where(running[network.work.mode], network.work.capacity, 0.0), np.inf
+        idle = np.concatenate([f.site_rows, f.rows["product_capacity"].indices])
+        row_lower[idle], row_upper[idle] = -np.inf, np.inf
+        relaxed = replace(f.programme, integer=np.zeros(f.columns.size, dtype=bool))
+        self.programme = replace(relaxed, lower=lower, upper=upper, row_lower=row_lower, row_upper=row_upper)
+        self._highs = new_highs(presolve="off", simplex_iteration_limit=ITERATIONS_BETWEEN_CHECKS)
+        load(self._highs, plain_arrays(self.programme))
+        self._unmet_row = f.rows.size
+        self._highs.addRow(-np.inf, np.inf, len(f.shortage), f.shortage.tolist(), np.ones(len(f.shortage)))
+
+    def route(self) -> Plan | None:
+        """The best flows for the goal, or None where there are none."""
+        if not self._solve():
+            return None
+        values = np.array(self._highs.getSolution().col_value)
+        return self.f.plan(self.running, np.arange(len(values)), values)
+
+    def serve_most(self) -> Plan | None:
+        """The best flows among those that leave the least demand unmet. Takes no price on shortage to get there."""
+        self._highs.changeRowBounds(self._unmet_row, -np.inf, 0.0)
+        if (plan := self.route()) is None:
+            self._highs.changeRowBounds(self._unmet_row, -np.inf, np.inf)
+            if (least := self._least_unmet()) is None:
+                return None
+            self._highs.changeRowBounds(self._unmet_row, -np.inf, least * (1 + 1e-12))
+            plan = self.route()
+        if plan is not None and (faults := audit(self.network, plan).faults):
+            raise NoDesignError(f"The flows found failed their audit, and are not shown ({faults[0]}).")
+        return plan
+
+    @contextmanager
+    def row_moved(self, row: int, by: float) -> Iterator[None]:
+        """Shift the bounds of a row for a while."""
+        lower, upper = self.programme.row_lower[row], self.programme.row_upper[row]
+        self._highs.changeRowBounds(row, lower + by, upper + by)
+        yield
+        self._highs.changeRowBounds(row, lower, upper)
+
+    @contextmanager
+    def columns_capped(self, columns: Ints, at: float) -> Iterator[None]:
+        """Give these columns another upper bound for a while."""
+        indices, lower = columns.tolist(), self.programme.lower[columns].tolist()
+        self._highs.changeColsBounds(len(indices), indices, lower, [at] * len(indices))
+        yield
+        self._highs.changeColsBounds(len(indices), indices, lower, self.programme.upper[columns].tolist())
+
+    def _least_unmet(self) -> float | None:
+        columns = np.arange(self.f.columns.size)
+        self._highs.changeColsCost(len(columns), columns, np.isin(columns, self.f.shortage).astype(float))
+        least = float(np.array(self._highs.getSolution().col_value)[self.f.shortage].sum()) if self._solve() else None
+        self._highs.changeColsCost(len(columns), columns, self.programme.cost.astype(float))
+        return least
+
+    def _solve(self) -> bool:
+        restarted = False
+        while True:
+            self.clock.check()
+            self._highs.run()
+            status = self._highs.getModelStatus()
+            if status in (Status.kOptimal, Status.kInfeasible, Status.kUnboundedOrInfeasible):
+                return status == Status.kOptimal
+            if status != Status.kIterationLimit:
+                if restarted:
+                    raise NoDesignError(
+                        "The flows could not be worked out. Check the case for figures that are millions of times "
+                        "their neighbours'."
+                    )
+                self._highs.clearSolver()
+                restarted = True

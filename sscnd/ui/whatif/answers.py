@@ -1,0 +1,60 @@
+"""Studies of the selected design: starting one, finding those already run, and showing what they say."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import streamlit as st
+
+from sscnd.model import Design
+from sscnd.report import Table, for_markdown, whatif
+from sscnd.studies.study import Study
+from sscnd.studies.whatif import STUDIES
+from sscnd.studies.whatif.site_rules import Site
+from sscnd.studies.whatif.stepwise import is_complete
+from sscnd.ui.charts import table
+from sscnd.ui.desk import Desk
+from sscnd.ui.runs import launch
+from sscnd.workspace import Run
+
+
+def ask(desk: Desk, kind: str, label: str, options: Mapping[str, Any] | None = None) -> None:
+    """Start a study of the selected design, on the case and the scenario that made it."""
+    version = desk.design_info.case_version
+    launch(desk, kind, options, desk.design.scenario, start=[desk.design_id], label=label, case_version=version)
+
+
+def ask_why(desk: Desk, site: Site, runs: bool, settings: Mapping[str, Any] | None = None) -> None:
+    ask(desk, "why", f"Why {'' if runs else 'not '}{site[1]}?", {"site": ":".join(site), **(settings or {})})
+
+
+def runs_about_design(desk: Desk, kind: str) -> list[Run]:
+    """Newest first."""
+    return [run for run in desk.workspace.runs.all(desk.case_id, kind=kind) if run.start[:1] == (desk.design_id,)]
+
+
+def explanation_tables(desk: Desk) -> list[Table]:
+    """Every explanation of the selected design, from its finished runs where there are any. It draws nothing."""
+    latest: dict[tuple[str, Any], Study] = {}
+    for kind in STUDIES:
+        for run in runs_about_design(desk, kind):
+            stored = None if run.active else desk.workspace.runs.study(run.id)
+            if stored and is_complete(stored.study):
+                latest.setdefault((kind, run.options.get("site")), stored.study)
+    return whatif.explanation_tables(desk.design_case, desk.design, latest.values())
+
+
+def show_findings(study: Study, design: Design) -> None:
+    if not is_complete(study):
+        st.caption(for_markdown(study.notes[0]))
+    if sentences := [for_markdown(sentence) for sentence in whatif.findings(study, design)]:
+        st.markdown("  \n".join([f"**{sentences[0]}**", *sentences[1:]]))
+
+
+def show_tables(tables: Iterable[Table]) -> None:
+    for shown in tables:
+        st.subheader(for_markdown(shown.title), anchor=False)
+        table(shown.frame)
+
+
+def show_notes(study: Study) -> None:
+    st.caption(for_markdown(" ".join(study.notes[not is_complete(study) :])))

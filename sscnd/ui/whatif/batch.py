@@ -1,0 +1,122 @@
+"""Several scenarios at once: solving them together, and what differs between two."""
+
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from sscnd.model import INDICATORS, Scenario
+from sscnd.report import for_markdown, readable
+from sscnd.report.whatif import scenario_differences
+from sscnd.ui.charts import table
+from sscnd.ui.controls import solver_settings
+from sscnd.ui.desk import Desk
+from sscnd.ui.messages import errors_as_messages, show_error
+from sscnd.ui.navigation import open_design
+from sscnd.ui.runs import POLL_SECONDS
+from sscnd.ui.whatif.saved import DEFAULT
+from sscnd.workspace import Run
+
+OUTCOMES = {"queued": "Waiting", "running": "Searching", "done": "Solved", "stopped": "Stopped", "failed": "Failed"}
+
+
+def _scenarios(desk: Desk) -> dict[str, Scenario]:
+    scenarios = {DEFAULT: Scenario()} | desk.workspace.scenarios.all(desk.case_id)
+    return scenarios | ({desk.scenario_title: desk.scenario} if desk.scenario_edited else {})
+
+
+def batch_view(desk: Desk) -> None:
+    scenarios = _scenarios(desk)
+    if len(scenarios) == 1:
+        st.info("Set some rules or changes and save them as a scenario. Then solve several here, side by side.")
+        return
+    picker, action = st.columns([3, 1], vertical_alignment="bottom")
+    chosen = picker.multiselect("Scenarios to solve", scenarios, list(scenarios), help="Each gets a run of its own.")
+    settings = solver_settings("solve")
+    about = "They run in the background, and wait their turn if there are more than the computer has cores."
+    if action.button("Solve these", type="primary", disabled=not chosen, help=about, width="stretch"):
+        with errors_as_messages():
+            for name in chosen:
+                desk.workspace.runs.launch(
+                    desk.case_id, scenarios[name], options=settings, label=name, scenario_name=name
+                )
+    runs = _latest_runs(desk, scenarios)
+    if any(run.active for run in runs.values()):
+        _live_results(desk, scenarios)
+    elif runs:
+        _final_results(desk, runs)
+
+
+def _latest_runs(desk: Desk, scenarios: dict[str, Scenario]) -> dict[str, Run]:
+    """For each scenario, the latest solve of it as it stands now."""
+    latest: dict[str, Run] = {}
+    for run in desk.workspace.runs.all(desk.case_id, kind="solve"):
+        latest = {name: run for name, scenario in scenarios.items() if scenario == run.scenario} | latest
+    return {name: latest[name] for name in scenarios if name in latest}
+
+
+@st.fragment(run_every=POLL_SECONDS)
+def _live_results(desk: Desk, scenarios: dict[str, Scenario]) -> None:
+    runs = _latest_runs(desk, scenarios)
+    if not (active := [run for run in runs.values() if run.active]):
+        st.rerun()
+    with st.container(horizontal=True, vertical_alignment="center"):
+        ended = len(runs) - len(active)
+        fraction = (ended + sum(min(run.fraction, 1.0) for run in active)) / len(runs)
+        st.progress(fraction, text=f"{ended} of {len(runs)} have ended")
+        if st.button("Stop all", icon=":material/stop:", help="End these searches, and keep what they have found."):
+            with errors_as_messages():
+                for run in active:
+                    desk.workspace.runs.stop(run.id)
+    table(_results(desk, runs))
+
+
+def _final_results(desk: Desk, runs: dict[str, Run]) -> None:
+    designs = {name: run.design_id for name, run in runs.items() if run.design_id}
+    if short := [name for name, design_id in designs.items() if desk.workspace.designs.info(design_id).unmet_demand]:
+        st.warning(
+            for_markdown(f"Demand is left unmet in: {', '.join(short)}."), icon=":material/production_quantity_limits:"
+        )
+    table(_results(desk, runs))
+    with st.container(horizontal=True):
+        for name, design_id in designs.items():
+            about = "Select this scenario's design, and see it on the map."
+            if st.button(for_markdown(name), icon=":material/hub:", key=f"open_scenario_{name}", help=about):
+                open_design(desk, design_id)
+    for name, run in runs.items():
+        if run.state == "failed":
+            show_error(f"{name}: {run.message}")
+
+
+def _results(desk: Desk, runs: dict[str, Run]) -> pd.DataFrame:
+    rows = []
+    for name, run in runs.items():
+        outcome = "Cannot be met" if run.failure == "infeasible" else OUTCOMES[run.state]
+        row: dict[str, Any] = {"scenario": name, "outcome": outcome + " (out of date)" * run.out_of_date}
+        if run.design_id:
+            info = desk.workspace.designs.info(run.design_id)
+            row |= {"unmet_demand": info.unmet_demand, "gap": info.gap}
+            row |= {key: value for key, value in info.indicators.items() if value or key in info.scales}
+        rows.append(row)
+    figures = pd.DataFrame(rows, columns=["scenario", "outcome", "unmet_demand", *INDICATORS, "gap"])
+    figures["unmet_demand"] = figures["unmet_demand"].where(lambda unmet: unmet > 0)
+    return readable(figures.dropna(axis=1, how="all"), desk.case.settings.currency)
+
+
+def differences_view(desk: Desk) -> None:
+    scenarios = _scenarios(desk)
+    names = list(scenarios)
+    if len(names) == 1:
+        st.info("Set some rules or changes, or save a scenario. Then see here how two scenarios differ.")
+        return
+    current = names.index(desk.scenario_title) or len(names) - 1
+    left, right = st.columns(2)
+    first = left.selectbox("Scenario A", names, help="The scenario to compare against.")
+    second = right.selectbox("Scenario B", names, current, help="The scenario to compare with it.")
+    rows = scenario_differences(scenarios[first], scenarios[second], (first, second), desk.case.settings.currency)
+    if len(rows):
+        table(rows, height="content")
+    elif scenarios[first] == scenarios[second]:
+        st.write("These two are the same.")
+    else:
+        st.write("These two differ only in how they are written, or by less than the rounding of a weight or a scale.")

@@ -1,0 +1,124 @@
+"""The scenario's rules, in planners' words."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from sscnd.model import INDICATORS, Scenario
+from sscnd.report import amount, for_markdown, heading, label
+from sscnd.report.labels import CARBON_UNIT, KG_PER_TONNE, MEANINGS
+from sscnd.studies.whatif.site_rules import FORCES, Force, force, site_spellings, sites_by_spelling
+from sscnd.ui.desk import Desk
+from sscnd.ui.messages import errors_as_messages
+from sscnd.ui.whatif.fields import bound, number_field, switch_field
+
+SITE_RULES = {
+    "open": ("Must run", "These sites run whatever it costs, with the energy and size that suit best."),
+    "close": ("Must not run", "These sites stay shut. An existing one is closed, and its closing cost is paid."),
+}
+
+
+def sites_view(desk: Desk) -> None:
+    for column, rule in zip(st.columns(2), FORCES, strict=True):
+        with column:
+            _site_rule(desk, rule)
+    st.caption("You can also click a site on the Network page's map.")
+    tiers = ["plants", *(["distributors"] if len(desk.case.distributors) or _counts_distributors(desk) else [])]
+    for tier in tiers:
+        for column, (side, word) in zip(st.columns(2), (("min", "least"), ("max", "most")), strict=True):
+            with column:
+                about = f"How many {tier} run in the design, kept and newly opened together."
+                number_field(desk, f"rules.{side}_{tier}", f"{label(tier)}, at {word}", about, whole=True)
+
+
+def _counts_distributors(desk: Desk) -> bool:
+    return (desk.scenario.rules.min_distributors, desk.scenario.rules.max_distributors) != (None, None)
+
+
+def _site_rule(desk: Desk, rule: Force) -> None:
+    case, stated = desk.case, getattr(desk.scenario.rules, rule)
+    known, spellings = sites_by_spelling(case), site_spellings(case)
+    titles = {text: f"{name} ({tier})" for (tier, name), text in spellings.items()}
+    chosen = list(dict.fromkeys(spellings[known[text]] if text in known else text for text in stated))
+    titles |= {text: f"{text} (not found)" for text in chosen if text not in titles}
+
+    def edit(scenario: Scenario, picked: list[str]) -> Scenario:
+        scenario = scenario.with_value(f"rules.{rule}", picked)
+        for text in picked:
+            if text in known and text not in chosen:
+                scenario = force(case, scenario, known[text], rule)  # which takes it out of the opposite rule
+        return scenario
+
+    title, about = SITE_RULES[rule]
+    binding = bound(desk, f"rules.{rule}", chosen, edit)
+    st.multiselect(title, titles, format_func=titles.__getitem__, placeholder="None", help=about, **binding)
+
+
+def service_view(desk: Desk) -> None:
+    left, right = st.columns(2)
+    with left:
+        about = "No customer is served from further away than this. It counts the last leg only."
+        number_field(desk, "rules.max_distance", "Distance to a customer, at most (km)", about)
+        about = "Each customer gets all its products from one site. The search takes longer."
+        switch_field(desk, "single_sourcing", "One site serves each customer", about)
+        about = "No fractions are bought, made or shipped, and demand is rounded up. Worth it only for small numbers."
+        switch_field(desk, "whole_units", "Whole units only", about)
+    with right:
+        about = "Lets demand go unmet, at this cost for each unit. Count the lost sale and any penalty."
+        title = _in_money(desk, "Cost of unmet demand", "a unit")
+        number_field(desk, "rules.shortage_cost", title, about, blank="All demand must be met")
+        if desk.scenario.rules.shortage_cost is not None:
+            st.warning(
+                "**Designs may now leave demand unmet**, where serving it costs more than this or cannot be done. "
+                "Serving less never counts as a gain for the environment or for society.",
+                icon=":material/production_quantity_limits:",
+            )
+
+
+def limits_view(desk: Desk) -> None:
+    currency = desk.case.settings.currency
+    for row in (INDICATORS[:2], INDICATORS[2:5], INDICATORS[5:]):
+        for column, name in zip(st.columns(len(row)), row, strict=True):
+            side, word = ("min", "least") if name == "jobs" else ("max", "most")
+            title = heading(name, currency).replace(label(name), f"{label(name)}, at {word}", 1)
+            about = f"For the whole network. {MEANINGS[name]}"
+            if desk.design_id:
+                about += f" The selected design has {amount(name, desk.design.indicators[name], currency, 4)}."
+            size = KG_PER_TONNE if name == "carbon" else 1
+            with column:
+                number_field(desk, f"rules.{side}_{name}", for_markdown(title), for_markdown(about), size=size)
+
+
+def prices_view(desk: Desk) -> None:
+    left, right = st.columns(2)
+    with left:
+        about = "A tax or an internal price on all carbon, that in materials and freight included. It adds to cost."
+        title = _in_money(desk, "Carbon price", f"per {CARBON_UNIT}")
+        number_field(desk, "rules.carbon_price", title, about, blank="None", size=1 / KG_PER_TONNE)
+    with right:
+        _spreading(desk)
+
+
+def _spreading(desk: Desk) -> None:
+    version, case = desk.case_info.version, desk.case
+    years = st.number_input(
+        "Spread opening and closing costs over (years)",
+        min_value=min(1.0, case.settings.amortisation_years),
+        value=float(case.settings.amortisation_years),
+        step=1.0,
+        format="%g",
+        key=f"amortisation_{desk.case_id}_{version}",
+        help="A design's cost bears one year's part of them. At 1, a change must pay for itself within the year.",
+    )
+    st.caption("This belongs to the case, and so holds for all its scenarios.")
+    if years != case.settings.amortisation_years:
+        st.caption("Not applied yet. Applying it marks the case's earlier designs as out of date.")
+        if st.button("Apply to the case", type="primary", help="Store this as a new version of the case."):
+            with errors_as_messages():
+                spread = replace(case, settings=replace(case.settings, amortisation_years=years))
+                desk.workspace.cases.update(desk.case_id, spread, based_on=version)
+                st.rerun()
+
+
+def _in_money(desk: Desk, title: str, per: str) -> str:
+    return for_markdown(f"{title} ({f'{desk.case.settings.currency} {per}'.strip()})")

@@ -1,0 +1,36 @@
+"""The scenario's weights, and the scales that make indicators comparable."""
+
+import streamlit as st
+
+from sscnd.model import INDICATORS
+from sscnd.report import for_markdown, heading
+from sscnd.report.labels import KG_PER_TONNE
+from sscnd.ui.desk import Desk
+from sscnd.ui.weights import weight_sliders
+from sscnd.ui.whatif.fields import bound, number_field
+
+SCALINGS = {
+    "worst_chain": ("Its worst case", "Its value if all demand went through the worst sites."),
+    "range": ("Its range", "The spread from best to worst. Weights then act more as you expect; it takes longer."),
+}
+
+
+def scoring_view(desk: Desk) -> None:
+    weights, scales = st.columns(2, gap="medium")
+    with weights:
+        weight_sliders(desk)
+    with scales:
+        st.radio(
+            "Measure each indicator against",
+            SCALINGS,
+            format_func=lambda scaling: SCALINGS[scaling][0],
+            captions=[caption for _, caption in SCALINGS.values()],
+            help="Money, tonnes and jobs cannot be added up, so each is divided by a scale before it is weighted.",
+            **bound(desk, "scaling", desk.scenario.scaling, lambda scenario, way: scenario.with_value("scaling", way)),
+        )
+        with st.expander("Scales of your own", expanded=bool(desk.scenario.scales)):
+            about = "Divide this indicator by your own figure, so that scores compare between cases."
+            for name in INDICATORS:
+                title = for_markdown(heading(name, desk.case.settings.currency))
+                size = KG_PER_TONNE if name == "carbon" else 1
+                number_field(desk, f"scales.{name}", title, about, blank="Automatic", size=size)

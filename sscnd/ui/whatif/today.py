@@ -1,0 +1,94 @@
+"""The selected design against today's network."""
+
+from functools import lru_cache
+
+import streamlit as st
+
+from sscnd.case import Case
+from sscnd.errors import NoDesignError
+from sscnd.model import Design
+from sscnd.report import amount, compact, for_markdown
+from sscnd.report.whatif import findings, study_tables
+from sscnd.studies.study import Study
+from sscnd.studies.whatif import against_baseline
+from sscnd.studies.whatif.today import has_existing_sites
+from sscnd.ui.charts import table
+from sscnd.ui.desk import Desk
+from sscnd.ui.maps import network_map
+from sscnd.ui.messages import errors_as_messages
+from sscnd.ui.navigation import page_link
+from sscnd.ui.runs import run_panel
+from sscnd.ui.whatif.answers import ask, runs_about_design, show_notes, show_tables
+
+PATIENCE_SECONDS = 8  # a baseline that takes longer is left to a background run
+
+
+@lru_cache(16)
+def quick_baseline(case: Case, design: Design) -> Study | None:
+    try:
+        return against_baseline(case, design, seconds=PATIENCE_SECONDS)
+    except NoDesignError:
+        return None
+
+
+def baseline_panel(desk: Desk) -> None:
+    case, design = desk.design_case, desk.design
+    if not has_existing_sites(case):
+        st.info('To compare with today, give the plants and distributors that run today the status "existing".')
+        page_link("Data", "Edit the sites")
+        return
+    with st.spinner("Working out today's network"):
+        study = quick_baseline(case, design)
+    if study := study or _from_background(desk):
+        _show(case, design, study)
+
+
+def _from_background(desk: Desk) -> Study | None:
+    for run in runs_about_design(desk, "baseline")[:1]:
+        run_panel(desk, run)
+        stored = desk.workspace.runs.study(run.id)
+        return stored.study if stored else None
+    if st.button("Work out today's network", help="This case is large, so it is done in the background."):
+        with errors_as_messages():
+            ask(desk, "baseline", "Baseline")
+            st.rerun()
+    return None
+
+
+def _show(case: Case, design: Design, study: Study) -> None:
+    today = study.designs["baseline"]
+    sentences = [for_markdown(sentence) for sentence in findings(study, design)]
+    if today.unmet_demand:
+        st.warning(sentences.pop(0), icon=":material/production_quantity_limits:")
+    _payback_figures(study, design.currency)
+    st.markdown("  \n".join(sentences))
+    indicators, _, *details = study_tables(study, design)
+    table(indicators.frame, height="content")
+    show_tables(details)
+    if st.toggle("Show today's network on the map", help="The existing sites, with the cheapest flows between them."):
+        network_map(case, today, key="baseline_map")
+    show_notes(study)
+
+
+def _payback_figures(study: Study, currency: str) -> None:
+    facts = study.points[0].facts
+    saving, years = facts["saving"], facts["payback_years"]
+    payback = (
+        "Nothing to repay" if not facts["one_off_cost"] else "Never" if years is None else f"{compact(years, 2)} years"
+    )
+    figures = {
+        "Saving a year" if saving >= 0 else "Extra cost a year": (
+            amount("cost", abs(saving), currency),
+            "The cost of running this design against today's network, without opening and closing.",
+        ),
+        "Opening and closing, once": (
+            amount("cost", facts["one_off_cost"], currency),
+            "In full, however many years the case spreads these costs over.",
+        ),
+        "Payback time": (
+            payback,
+            "Opening and closing costs divided by the saving, with no interest. A planning period counts as a year.",
+        ),
+    }
+    for column, (title, (value, about)) in zip(st.columns(3), figures.items(), strict=True):
+        column.metric(title, for_markdown(value), help=about, border=True)
