@@ -3,7 +3,7 @@
 import math
 
 from sscnd.case import Case
-from sscnd.model import Design
+from sscnd.model import Design, Rules
 from sscnd.model.design import PROVEN_GAP
 from sscnd.report.labels import label
 from sscnd.report.network import site_summary
@@ -23,7 +23,8 @@ def optimality_sentence(design: Design) -> str:
     on_cost = "cost" in design.scales and math.isclose(design.objective, cost / design.scales["cost"], rel_tol=1e-9)
     if design.status == "optimal":
         best = "the cheapest possible design" if on_cost else "the best possible design for these weights"
-        return f"This is {best}, proven to within {percent(PROVEN_GAP)}."
+        ruled = " under the scenario's rules" if design.scenario.rules != Rules() else ""
+        return f"This is {best}{ruled}, proven to within {percent(PROVEN_GAP)}."
     gap = percent(_rounded_up(design.gap))
     if on_cost:
         saving = amount("cost", _rounded_up(design.gap * cost), design.currency)

@@ -14,7 +14,8 @@ from sscnd.report.workbook import Table
 def design_report(case: Case, design: Design, extra: Iterable[Table] = ()) -> str:
     """One HTML page, to be saved as UTF-8, with the map and the charts inside it. `extra` tables follow the charts."""
     check_same_case(case, design)
-    breakdowns = (chart(figures.breakdown_bars(design, indicator)) for indicator in ("cost", "carbon"))
+    charted = [indicator for indicator in ("cost", "carbon") if design.indicators[indicator]]
+    breakdowns = (section(f"What makes up {name}", chart(figures.breakdown_bars(design, name))) for name in charted)
     shortages = [] if design.shortages.empty else [section("Unmet demand", grid(tables.shortages(design)))]
     return page(
         ": ".join(filter(None, ("Network design", design.case_name))),
@@ -27,7 +28,7 @@ def design_report(case: Case, design: Design, extra: Iterable[Table] = ()) -> st
             section("The network", network(case, design)),
             *shortages,
             section("Decisions", grid(tables.decisions(design), whole=True)),
-            section("What makes up cost and carbon", *breakdowns),
+            *breakdowns,
             section("Flow of goods", chart(figures.sankey(design))),
             section("Utilisation", chart(figures.utilisation_bars(design))),
             *map(titled, extra),

@@ -68,7 +68,7 @@ function drawPlaces(map, content) {
   map.createPane("places").style.zIndex = 450;
   const names = map.createPane("names");
   names.classList.add("leaflet-zoom-hide");
-  const named = places.filter((place) => rank(place) === 0).slice(0, 4 * MOST_NAMES);
+  const named = places.filter((place) => rank(place) === 0).sort((a, b) => HOLLOW.has(a.state) - HOLLOW.has(b.state));
   for (const place of named) {
     place.label = Object.assign(L.DomUtil.create("div", "name", names), { textContent: place.name });
   }

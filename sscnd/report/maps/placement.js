@@ -65,6 +65,7 @@ function placeNames(map, places, room) {
     const [left, top, right, bottom] = place.box;
     const [x, y] = [(left + right - width) / 2, (top + bottom - height) / 2];
     const corners = [[right + 2, y], [left - width - 2, y], [x, top - height], [x, bottom]];
+    for (const level of [top - height + 3, bottom - 3]) corners.push([right + 1, level], [left - width - 1, level]);
     const box = corners.map(([a, b]) => [a, b, a + width, b + height]).find((side) => room.isFree(side));
     place.label.style.visibility = box ? "visible" : "hidden";
     if (!box) return;
