@@ -2,6 +2,16 @@
 
 from collections.abc import Callable
 
+from sscnd.studies.pareto import best_within, carbon_curves, pareto
 from sscnd.studies.study import Study
+from sscnd.studies.sweep import sweep
+from sscnd.studies.weighted import compare, weight_grid
 
-STUDIES: dict[str, Callable[..., Study]] = {}
+STUDIES: dict[str, Callable[..., Study]] = {
+    "compare": compare,
+    "pareto": pareto,
+    "best_within": best_within,
+    "carbon_curves": carbon_curves,
+    "weight_grid": weight_grid,
+    "sweep": sweep,
+}

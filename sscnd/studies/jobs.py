@@ -1,0 +1,60 @@
+"""One search of a study, in a form that can be sent to another process or machine."""
+
+import math
+from dataclasses import dataclass
+
+from sscnd.model.arrays import Flags
+from sscnd.model.audit import audit
+from sscnd.model.goal import Goal
+from sscnd.model.network import Network
+from sscnd.model.plan import Plan
+from sscnd.solve.clock import Clock
+from sscnd.solve.search import search
+from sscnd.solve.task import Options, Task
+from sscnd.studies.study import Stop
+
+RUNNERS_UP = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    """Search for `seconds`. With no design by then, search on until the first, for up to `longest` in all."""
+
+    goal: Goal
+    options: Options
+    start: tuple[Flags, ...]
+    seconds: float
+    longest: float
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """Audited plans, best first. `bound` is infinite where none can exist; `trace` is on the job's own clock."""
+
+    plans: tuple[Plan, ...] = ()
+    bound: float | None = None
+    generations: int = 0
+    trace: tuple[tuple[float, float], ...] = ()
+
+
+class WorkerLostError(Exception):
+    """A process or a cluster failed to answer. The job can still be done elsewhere."""
+
+
+def run_job(network: Network, job: Job, stop: Stop) -> Outcome:
+    clock = Clock(job.seconds, stop)
+    task = search(network, job.goal, job.options, clock, job.start)
+    if task.best is None and not task.infeasible and not clock.stopped and job.seconds <= clock.elapsed < job.longest:
+        task = search(
+            network, job.goal, job.options, Clock(job.longest - clock.elapsed, stop), job.start, _end_at_first
+        )
+    if (best := task.best) is None:
+        return Outcome(bound=math.inf if task.infeasible else None)
+    others = [plan for plan in task.pool[:RUNNERS_UP] if plan is not best and not audit(network, plan).faults]
+    trace = tuple((moment - clock.started, score) for moment, score in list(task.trace))
+    return Outcome((best, *others), task.bound, task.generation, trace)
+
+
+def _end_at_first(task: Task) -> None:
+    if task.best is not None:
+        task.clock.end()

@@ -1,0 +1,203 @@
+"""Pareto curves of cost against the other pillars or one indicator, and the best design within a budget."""
+
+import itertools
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Any, Unpack
+
+import numpy as np
+
+from sscnd.case import Case
+from sscnd.errors import InputError
+from sscnd.model.goal import Goal, Limit
+from sscnd.model.indicators import COST, WASTES
+from sscnd.model.scenario import Scenario
+from sscnd.solve.problem import Problem
+from sscnd.studies.archive import Archive, Question, gap_between
+from sscnd.studies.curve import COMBINED, Curve, Side, cost_goal, knee, reached_by_weights
+from sscnd.studies.points import check_count, check_numbers, study_of
+from sscnd.studies.session import (
+    FIRST_LOOK,
+    FULL_SECONDS,
+    SECOND_LOOK,
+    TIE_BREAK,
+    Session,
+    Stage,
+    StudyOptions,
+    brief_seconds,
+)
+from sscnd.studies.study import Point, Study
+
+CARBON_WEIGHTS = (0.1, 0.4, 0.7, 1.0)
+_NOT_BY_WEIGHTS = "It was not sought as the best design for the scenario's weights; its study says how sure it is."
+
+
+def pareto(
+    case: Case,
+    scenario: Scenario | None = None,
+    *,
+    points: int = 11,
+    against: str = COMBINED,
+    **options: Unpack[StudyOptions],
+) -> Study:
+    """Up to `points` designs in order of rising cost, each the cheapest for its level of `against`.
+
+    That is "combined" (the environmental and social pillars, in their weights' proportion) or one indicator.
+    """
+    check_count("points", points, least=2)
+    with Session(**options) as session:
+        problem = session.prepare(case, scenario or Scenario())
+        return _trace(session, "pareto", problem, [(problem, {})], against, points, _notes(problem, against))
+
+
+def carbon_curves(
+    case: Case,
+    scenario: Scenario | None = None,
+    *,
+    carbon_weights: Iterable[float] = CARBON_WEIGHTS,
+    points: int = 6,
+    **options: Unpack[StudyOptions],
+) -> Study:
+    """One curve of cost against the combined pillars for each carbon weight; the wastes share the rest."""
+    check_count("points", points, least=2)
+    scenario = scenario or Scenario()
+    shares = sorted(set(check_numbers("carbon_weights", carbon_weights)))
+    weights = [scenario.weights.with_carbon(share) for share in shares]
+    with Session(**options) as session:
+        problem = session.prepare(case, scenario)
+        Side.of(problem, "carbon")
+        notes = _notes(problem, COMBINED)
+        if not set(WASTES) & set(problem.scales):
+            notes.append("The case has no figures for any waste, so all carbon weights above 0 give the same curve.")
+        if scenario.weights.social and not scenario.weights.environmental:
+            notes.append("The environmental pillar has no weight, so all carbon weights give the same curve.")
+        variants = [(problem.reweighted(each), {"carbon_weight": each.carbon}) for each in weights]
+        return _trace(session, "carbon_curves", problem, variants, COMBINED, points, notes)
+
+
+def best_within(
+    case: Case,
+    scenario: Scenario | None = None,
+    *,
+    extra_cost: float = 0.05,
+    against: str = COMBINED,
+    **options: Unpack[StudyOptions],
+) -> Study:
+    """The points "cheapest" and "best": the best design on `against` for at most `extra_cost` more (0.05 is 5%)."""
+    (extra_cost,) = check_numbers("extra_cost", [extra_cost])
+    with Session(**options) as session:
+        problem = session.prepare(case, scenario or Scenario())
+        side, archive = Side.of(problem, against), Archive(problem, session.earlier)
+        cheapest = Question(archive, cost_goal(problem))
+        within: list[Question] = []
+        note = f"This is the best design found on {_words(against)} for at most {100 * extra_cost:g}% more cost."
+
+        def budget() -> Goal:
+            assert cheapest.best is not None
+            most = cheapest.goal.score(cheapest.best.figures) * (1 + extra_cost + 1e-9)
+            return replace(cheapest.goal, prices=side.prices, limits=(Limit(cheapest.goal.prices, most),))
+
+        def snapshot() -> Study:
+            found = []
+            if plan := archive.best(archive.then(cheapest.goal, side.prices)):
+                design = session.design(problem, plan, note=f"This is the cheapest design found. {_NOT_BY_WEIGHTS}")
+                facts = {"against": against, "value": side.value(plan), "extra_cost": extra_cost}
+                found.append(Point("cheapest", "Cheapest", design, facts | {"gap": cheapest.gap}))
+                if (
+                    within
+                    and within[0].answered
+                    and (plan := archive.best(archive.then(budget(), cheapest.goal.prices)))
+                ):
+                    facts |= {"value": side.value(plan), "gap": gap_between(side.level(plan), within[0].bound)}
+                    design = session.design(problem, plan, note=f"{note} {_NOT_BY_WEIGHTS}")
+                    found.append(Point("best", f"Best for {100 * extra_cost:g}% more", design, facts))
+            return study_of("best_within", found, _notes(problem, against))
+
+        session.begin([Stage(1, FIRST_LOOK), Stage(1, FIRST_LOOK), Stage(1, 2 * SECOND_LOOK)], snapshot, FULL_SECONDS)
+        session.ask([cheapest])
+        if cheapest.best is None:
+            session.explain_failure(cheapest)
+        within.append(Question(archive, budget()))
+        session.ask(within)
+        session.ask([Question(archive, archive.then(budget(), cheapest.goal.prices))])
+        return session.result(archive)
+
+
+def _trace(
+    session: Session,
+    kind: str,
+    problem: Problem,
+    variants: Sequence[tuple[Problem, dict[str, Any]]],
+    against: str,
+    points: int,
+    notes: list[str],
+) -> Study:
+    """Trace a curve for each variant of the problem, with facts that tell them apart. They share one archive."""
+    archive = Archive(problem, session.earlier)
+    cheapest = Question(archive, cost_goal(problem))
+    curves = {Curve(each, Side.of(each, against), cheapest, points): facts for each, facts in variants}
+
+    def snapshot() -> Study:
+        shown = [point for curve, facts in curves.items() for point in _points(session, curve, facts)]
+        return study_of(kind, shown, notes)
+
+    def waiting() -> list[Question]:
+        in_turn = itertools.zip_longest(*(curve.waiting() for curve in curves))
+        return sorted((step for steps in in_turn for step in steps if step), key=lambda step: step.optional)
+
+    count = len(curves)
+    stages = [(1 + count, FIRST_LOOK), (2 * count, TIE_BREAK), ((points - 2) * count, FIRST_LOOK)]
+    stages.append((points * count, SECOND_LOOK))
+    session.begin([Stage(*stage) for stage in stages], snapshot, brief_seconds(problem.network))
+    session.ask([cheapest, *(curve.greenest for curve in curves)])
+    if cheapest.best is None:
+        session.explain_failure(cheapest)
+    session.ask([question for curve in curves for question in curve.ends()])
+    for curve in curves:
+        curve.cut()
+    session.ask(waiting)
+    again = [step for curve in curves for step in curve.second_looks()]
+    session.ask([cheapest, *again] if cheapest.worth_another_look else again)
+    if not session.clock.over and any(len(curve.front()) < points for curve in curves):
+        notes.append(
+            f"Fewer than {points} points are shown on a curve where several steps led to the same design: "
+            "the choice of sites moves in jumps."
+        )
+    return session.result(archive)
+
+
+def _points(session: Session, curve: Curve, shared: dict[str, Any]) -> list[Point]:
+    front, side = curve.front(), curve.side
+    costs = np.array([plan.figures[COST] for plan in front])
+    values, levels = (np.array([measure(plan) for plan in front]) for measure in (side.value, side.level))
+    bend, reached = knee(costs, values), reached_by_weights(costs, levels)
+    note = (
+        f"This is a point of a Pareto curve: the cheapest design found for its {_words(side.name)}. {_NOT_BY_WEIGHTS}"
+    )
+    weight = shared.get("carbon_weight")
+    points = []
+    for at, plan in enumerate(front):
+        facts = shared | {"against": side.name, "number": at + 1, "value": float(values[at]), "gap": curve.gap(plan)}
+        facts |= {"knee": at == bend, "reached_by_weights": reached[at]}
+        facts["marginal_cost"] = float((costs[at] - costs[at - 1]) / abs(values[at] - values[at - 1])) if at else None
+        key, label = str(at + 1), f"Point {at + 1}"
+        if weight is not None:
+            key, label = f"{weight!r}/{key}", f"Carbon weight {100 * weight:g}%, point {key}"
+        points.append(Point(key, label, session.design(curve.problem, plan, note=note), facts))
+    return points
+
+
+def _words(against: str) -> str:
+    return "environmental and social score" if against == COMBINED else against.replace("_", " ")
+
+
+def _notes(problem: Problem, against: str) -> list[str]:
+    weights, notes = problem.scenario.weights, []
+    if against == COMBINED and not (weights.environmental or weights.social):
+        notes.append("All weight is on cost, so the other two pillars are combined in their default proportion.")
+    if problem.shortage_allowance is not None:
+        notes.append(
+            "Serving less may not buy a better point: of each product, no design leaves more unmet than the cheapest "
+            f"network found ({problem.shortage_allowance.sum():,.0f} units in all)."
+        )
+    return notes

@@ -1,0 +1,43 @@
+"""What the trade-off studies share: checks on their options, and the table of their points."""
+
+from collections.abc import Iterable, Sequence
+from numbers import Integral
+from typing import Any
+
+import pandas as pd
+
+from sscnd.errors import InputError
+from sscnd.model.scenario_checks import check_number
+from sscnd.studies.study import Point, Study
+
+MOST_POINTS = 200
+
+
+def check_count(name: str, count: Any, least: int, most: int = MOST_POINTS) -> None:
+    if isinstance(count, bool) or not isinstance(count, Integral) or not least <= int(count) <= most:
+        raise InputError(f"{name} is {count!r}. Give a whole number from {least} to {most}.")
+
+
+def check_list(name: str, values: Any) -> list[Any]:
+    if isinstance(values, str) or not isinstance(values, Iterable):
+        raise InputError(f"{name} is {values!r}. Give a list, such as [0.2, 0.5].")
+    listed = [value.item() if hasattr(value, "item") else value for value in values]
+    if not 1 <= len(listed) <= MOST_POINTS:
+        raise InputError(f"{name} has {len(listed):,} entries. Give from 1 to {MOST_POINTS}.")
+    return listed
+
+
+def check_numbers(name: str, values: Any) -> list[float]:
+    return [check_number(name, value) for value in check_list(name, values)]
+
+
+def study_of(kind: str, points: Sequence[Point], notes: Iterable[str] = ()) -> Study:
+    """A study whose table "points" has a row for each point: its facts, and its indicators as they are stored."""
+    rows = []
+    for point in points:
+        row = {"key": point.key, "label": point.label}
+        row |= {name: fact for name, fact in point.facts.items() if not isinstance(fact, list)}
+        if point.design is not None:
+            row |= {**point.design.indicators, "unmet_demand": point.design.unmet_demand}
+        rows.append(row)
+    return Study(kind, tuple(points), {"points": pd.DataFrame(rows)}, tuple(notes))

@@ -1,0 +1,141 @@
+"""Rank a pool of known designs under any weights, with no search."""
+
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Protocol
+
+import numpy as np
+import pandas as pd
+
+from sscnd.errors import InputError
+from sscnd.model.arrays import Floats, Ints
+from sscnd.model.indicators import COST, INDICATORS, JOBS, PILLARS, as_vector, prices, terms
+from sscnd.model.scenario import Weights
+
+TRIANGLE_STEPS = 30
+_TIE = 1e-9
+
+
+class Member(Protocol):
+    """What the pool needs of a design. `running` has the tier, name, energy and option of each running mode."""
+
+    @property
+    def indicators(self) -> Mapping[str, float]: ...
+    @property
+    def unmet_demand(self) -> float: ...
+    @property
+    def running(self) -> Sequence[tuple[str, str, str, str]]: ...
+
+
+@dataclass(frozen=True)
+class Leeway:
+    """How far one weight's share can move, with the others in proportion, before the design `below` or `above` wins."""
+
+    name: str
+    share: float
+    low: float
+    high: float
+    below: int | None
+    above: int | None
+
+
+def live_pillars(weights: Weights, measured: Collection[str]) -> list[str]:
+    """The pillars that can count: those with a measured indicator that has weight."""
+    return [pillar for pillar, members in PILLARS.items() if any(weights.of(n) for n in members if n in measured)]
+
+
+def with_share(weights: Weights, name: str, share: float, measured: Collection[str] = INDICATORS) -> Weights:
+    """Give a pillar, or an indicator within its pillar, this share. The others keep their proportion."""
+    if share > 1:
+        raise InputError(f"The {name} weight is {share:g}. Give its share, from 0 to 1.")
+    others = [other for other in _rivals(weights, name, measured) if other != name]
+    present = weights if any(map(weights.of, others)) else Weights()
+    total = sum(map(present.of, others))
+    shares: dict[str, Any] = {other: (1 - share) * present.of(other) / total for other in others}
+    return replace(weights, **shares, **{name: share})
+
+
+def _rivals(weights: Weights, name: str, measured: Collection[str]) -> list[str]:
+    if name in PILLARS:
+        return live_pillars(weights, measured)
+    return [other for members in PILLARS.values() if name in members for other in members if other in measured]
+
+
+def money_values(weights: Weights, scales: Mapping[str, float], jobs: float) -> dict[str, float]:
+    """The cost that the weights would pay for one stored unit less of each indicator, or for one job more than `jobs`.
+
+    Empty where cost has no weight: any gain is then worth any cost.
+    """
+    price = prices(weights.shares(scales), scales)
+    if not price[COST]:
+        return {}
+    price[JOBS] *= 1 / max(jobs, 1.0) - 1 / (max(jobs, 1.0) + 1)
+    return {name: float(price[at] / price[COST]) for at, name in enumerate(INDICATORS) if name in scales and at != COST}
+
+
+class Pool:
+    """Designs of one case under one set of rules. They are named by their position in `members`."""
+
+    def __init__(self, members: Sequence[Member], scales: Mapping[str, float]) -> None:
+        self.members, self.scales = members, scales
+        self.figures = np.array([as_vector(member.indicators) for member in members])
+        self._terms = terms(self.figures)
+        unmet = np.array([member.unmet_demand for member in members])
+        # As in a search, serving less than the cheapest design does may not buy a better score.
+        allowed = np.flatnonzero(unmet <= unmet[self.figures[:, COST].argmin()] * (1 + 1e-6) + 1e-3)
+        self._by_cost = allowed[np.argsort(self.figures[allowed, COST], kind="stable")]
+
+    def scores(self, weights: Weights) -> Floats:
+        return self._terms @ prices(weights.shares(self.scales), self.scales)
+
+    def ranking(self, weights: Weights) -> Ints:
+        """The designs from best to worst. Of two that score the same, the cheaper comes first."""
+        return self._by_cost[np.argsort(self.scores(weights)[self._by_cost], kind="stable")]
+
+    def triangle(self, weights: Weights, steps: int = TRIANGLE_STEPS) -> pd.DataFrame:
+        """The `winner` for each mix of the pillars' weights, with the weights inside the pillars as they are."""
+        first, second = np.triu_indices(steps + 1)
+        mixes = np.column_stack([first, second - first, steps - second]) / steps
+        live = live_pillars(weights, self.scales)
+        mixes = mixes[mixes[:, [pillar in live for pillar in PILLARS]].any(axis=1)]
+        alone = np.array([self.scores(_only(weights, pillar))[self._by_cost] for pillar in PILLARS])
+        winners = self._by_cost[(mixes @ alone).argmin(axis=1)]
+        return pd.DataFrame(mixes, columns=list(PILLARS)).assign(winner=winners)
+
+    def leeways(self, weights: Weights) -> list[Leeway]:
+        """For each weight that can change the winner: the pillars', then those inside a pillar that counts."""
+        winner, live, found = self.ranking(weights)[0], live_pillars(weights, self.scales), []
+        for name in (*live, *(name for pillar in live if weights.of(pillar) for name in PILLARS[pillar])):
+            rivals = _rivals(weights, name, self.scales)
+            if name in rivals and len(rivals) > 1:
+                share = weights.of(name) / sum(map(weights.of, rivals))
+                # Every score is linear in the share, so its values at 0 and at 1 say where another design passes.
+                ends = [self.scores(with_share(weights, name, end, self.scales)) for end in (0.0, 1.0)]
+                at_0, at_1 = (scores[self._by_cost] - scores[winner] * (1 - _TIE) for scores in ends)
+                low, below = self._first_to_pass(at_1, at_0)
+                high, above = self._first_to_pass(at_0, at_1)
+                found.append(Leeway(name, share, min(1 - low, share), max(high, share), below, above))
+        return found
+
+    def site_shares(self, triangle: pd.DataFrame) -> pd.DataFrame:
+        """For each site that runs in any winner: the `share` of the triangle where it runs, and its usual mode."""
+        cells: dict[tuple[str, str], Counter[str]] = {}
+        for winner, count in Counter(triangle["winner"].tolist()).items():
+            for tier, name, *mode in self.members[winner].running:
+                cells.setdefault((tier, name), Counter())[", ".join(filter(None, mode))] += count
+        rows = [(*site, modes.total() / len(triangle), modes.most_common(1)[0][0]) for site, modes in cells.items()]
+        table = pd.DataFrame(rows, columns=["tier", "name", "share", "mode"])
+        return table.sort_values(["share", "tier", "name"], ascending=[False, False, True], ignore_index=True)
+
+    def _first_to_pass(self, start: Floats, end: Floats) -> tuple[float, int | None]:
+        """How far along from start to end the first design's lag behind the winner turns negative, and which."""
+        passing = np.flatnonzero((end < 0) & (end < start))
+        if not len(passing):
+            return 1.0, None
+        crossings = start[passing] / (start[passing] - end[passing])
+        return float(crossings.min()), int(self._by_cost[passing[crossings.argmin()]])
+
+
+def _only(weights: Weights, pillar: str) -> Weights:
+    return replace(weights, **{other: float(other == pillar) for other in PILLARS})

@@ -1,0 +1,110 @@
+"""Studies that solve one case under several sets of weights."""
+
+import itertools
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple, Unpack
+
+from sscnd.case import Case
+from sscnd.model.goal import Goal
+from sscnd.model.indicators import COST, PILLARS
+from sscnd.model.scenario import Scenario, Weights
+from sscnd.solve.problem import Problem
+from sscnd.studies.archive import Archive, Question
+from sscnd.studies.curve import COMBINED, Side, cost_goal, with_other_pillars
+from sscnd.studies.points import check_count, study_of
+from sscnd.studies.pool import live_pillars
+from sscnd.studies.session import (
+    FIRST_LOOK,
+    FULL_SECONDS,
+    SECOND_LOOK,
+    TIE_BREAK,
+    Session,
+    Stage,
+    StudyOptions,
+    brief_seconds,
+)
+from sscnd.studies.study import Point, Study
+
+MOST_GRID_STEPS = 18
+
+
+class Weighting(NamedTuple):
+    """A point to be: its weights, and what names it."""
+
+    key: str
+    label: str
+    weights: Weights
+    facts: dict[str, Any]
+
+
+def compare(case: Case, scenario: Scenario | None = None, **options: Unpack[StudyOptions]) -> Study:
+    """The points "single", with all weight on cost, and "triple", with the scenario's weights."""
+    scenario = scenario or Scenario()
+    weights = with_other_pillars(scenario.weights)
+    notes = ["All weight is on cost, so the triple bottom line has the default weights."] * (
+        weights != scenario.weights
+    )
+    with Session(**options) as session:
+        problem = session.prepare(case, replace(scenario, weights=weights))
+        if not any(share for name, share in problem.shares.items() if name != "cost"):
+            notes.append("The case has no figures for any weighted indicator but cost, so the two designs are one.")
+        weightings = [
+            Weighting("single", "Cost only", scenario.cost_only().weights, {}),
+            Weighting("triple", "Triple bottom line", weights, {}),
+        ]
+        return solve_weightings(session, "compare", problem, weightings, FULL_SECONDS, notes)
+
+
+def weight_grid(
+    case: Case, scenario: Scenario | None = None, *, steps: int = 4, **options: Unpack[StudyOptions]
+) -> Study:
+    """The best design for each mix of the pillars' weights, in parts of 1 / `steps`: 15 mixes for 4 steps."""
+    check_count("steps", steps, least=1, most=MOST_GRID_STEPS)
+    with Session(**options) as session:
+        problem = session.prepare(case, scenario or Scenario())
+        weights = problem.scenario.weights
+        Side.of(problem.reweighted(replace(weights, **dict.fromkeys(PILLARS, 1.0))), COMBINED)
+        pillars, weightings = live_pillars(weights, problem.scales), []
+        for parts in itertools.product(range(steps, -1, -1), repeat=len(pillars)):
+            if sum(parts) == steps:
+                mix = dict.fromkeys(PILLARS, 0.0) | {name: n / steps for name, n in zip(pillars, parts, strict=True)}
+                key = "/".join(f"{100 * share:.0f}" for share in mix.values())
+                weightings.append(Weighting(key, f"Weights {key}", replace(weights, **mix), mix))
+        return solve_weightings(session, "weight_grid", problem, weightings, brief_seconds(problem.network))
+
+
+def solve_weightings(
+    session: Session,
+    kind: str,
+    problem: Problem,
+    weightings: Sequence[Weighting],
+    usual_seconds: float,
+    notes: Sequence[str] = (),
+) -> Study:
+    archive = Archive(problem, session.earlier)
+    problems = [problem.reweighted(weighting.weights) for weighting in weightings]
+    questions = [Question(archive, each.goal) for each in problems]
+    # Where cost has no weight, the solver has no reason to route goods sensibly, so cost breaks the ties.
+    costless = [question for question in questions if not question.goal.prices[COST]]
+
+    def tie_broken(question: Question) -> Goal:
+        second = cost_goal(problem) if question in costless else problem.goal
+        return archive.then(question.goal, second.prices)
+
+    def snapshot() -> Study:
+        points = []
+        for (key, label, _, facts), each, question in zip(weightings, problems, questions, strict=True):
+            if question.answered and (plan := archive.best(tie_broken(question))):
+                design = session.design(each, plan, question)
+                points.append(Point(key, label, design, facts | {"gap": design.gap}))
+        return study_of(kind, points, notes)
+
+    stages = [Stage(len(questions), FIRST_LOOK), Stage(len(questions), SECOND_LOOK), Stage(len(costless), TIE_BREAK)]
+    session.begin(stages, snapshot, usual_seconds)
+    session.ask(lambda: [] if any(q.infeasible for q in questions) else [q for q in questions if not q.asked])
+    if not archive.plans:
+        session.explain_failure(max(questions, key=lambda question: question.infeasible))
+    session.ask([question for question in questions if question.worth_another_look])
+    session.ask([Question(archive, tie_broken(question)) for question in costless])
+    return session.result(archive)
