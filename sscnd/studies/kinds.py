@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from sscnd.studies import whatif
 from sscnd.studies.pareto import best_within, carbon_curves, pareto
 from sscnd.studies.study import Study
 from sscnd.studies.sweep import sweep
@@ -14,4 +15,5 @@ STUDIES: dict[str, Callable[..., Study]] = {
     "carbon_curves": carbon_curves,
     "weight_grid": weight_grid,
     "sweep": sweep,
+    **whatif.STUDIES,
 }

@@ -8,7 +8,6 @@ from typing import Any, Unpack
 import numpy as np
 
 from sscnd.case import Case
-from sscnd.errors import InputError
 from sscnd.model.goal import Goal, Limit
 from sscnd.model.indicators import COST, WASTES
 from sscnd.model.scenario import Scenario
