@@ -27,7 +27,7 @@ class Candidates:
     allowed: Flags
     freight: Floats  # receiving stock (counted from `first_stock`) x sender; infinite where there is no lane
     first_stock: int
-    work: Floats  # node x item, per unit; infinite where the node cannot supply the item
+    work: Floats  # node x item, per unit with its inputs; infinite where the node cannot supply the item
     fixed: Floats  # per unit, at full capacity
     capacity: Floats
     item_capacity: Floats
@@ -98,30 +98,32 @@ class Catalogue:
         net = self.network
         last = net.stocks.demands.stop if (net.lanes.leg == DIRECT).any() else net.stocks.products.stop
         stocks = range(net.stocks.products.start + net.plant_count * len(net.products), last)
-        unsupplied = np.isinf(suppliers.freight).all(axis=1).reshape(net.plant_count, len(net.materials))
+        landed = suppliers.freight.min(axis=1, initial=np.inf).reshape(net.plant_count, 1, len(net.materials))
         freight = self._freight((TRANSFER, DIRECT), stocks, range(net.plant_count))
-        return self._sites(PLANT, freight, stocks.start, unsupplied @ (net.recipes > 0).T)
+        return self._sites(
+            PLANT, freight, stocks.start, (np.where(net.recipes > 0, landed, 0) * net.recipes).sum(axis=2)
+        )
 
     def _distributors(self, plants: Candidates) -> Candidates:
         net, products = self.network, len(self.network.products)
         stocks = range(net.stocks.demands.start, net.stocks.demands.stop)
         sites = range(net.plant_count, len(net.sites.name))
-        makes = np.zeros((net.plant_count, products), dtype=bool)
-        np.logical_or.at(makes, plants.sender, np.isfinite(plants.work) & plants.allowed[:, None])
+        made = np.full((net.plant_count, products), np.inf, dtype=np.float32)
+        full = plants.work + np.maximum(plants.fixed, 0.0)[:, None]
+        np.minimum.at(made, plants.sender[plants.allowed], full[plants.allowed].astype(np.float32))
         item = np.append(np.tile(np.arange(products), len(sites)), net.demands.product)[: len(plants.freight)]
-        fed = (np.isfinite(plants.freight) & makes.T[item]).any(axis=1)
-        fed_sites, fed_directly = np.split(fed, [len(sites) * products])
+        at_sites, at_customers = np.split((plants.freight + made.T[item]).min(axis=1), [len(sites) * products])
         freight = self._freight((DELIVERY,), stocks, range(sites.start, sites.stop + 1))
-        freight[np.flatnonzero(fed_directly), -1] = 0.0
-        real = self._sites(DISTRIBUTOR, freight, stocks.start, ~fed_sites.reshape(len(sites), products))
-        direct = {"mode": -1, "sender": len(sites), "allowed": fed_directly.any(), "work": 0.0, "fixed": 0.0}
+        freight[: len(at_customers), -1] = at_customers
+        real = self._sites(DISTRIBUTOR, freight, stocks.start, at_sites.reshape(len(sites), products))
+        direct = {"mode": -1, "sender": len(sites), "allowed": len(at_customers) > 0, "work": 0.0, "fixed": 0.0}
         direct |= {"capacity": np.inf, "item_capacity": np.inf, "carbon": 0.0, "carbon_cap": np.inf}
         columns = vars(real)
         longer = {k: np.insert(columns[k], len(real.mode), value, axis=0) for k, value in direct.items()}
         return Candidates(**(columns | longer))
 
-    def _sites(self, tier: int, freight: Floats, first_stock: int, unfed: Flags) -> Candidates:
-        """`unfed` marks the products, site by site, that nothing upstream can provide for."""
+    def _sites(self, tier: int, freight: Floats, first_stock: int, inputs: Floats) -> Candidates:
+        """`inputs` is the least value, by site and product, of what a unit needs from upstream."""
         f, net = self.f, self.network
         modes = np.flatnonzero(net.mode_tier == tier)
         sender = net.modes.site[modes] - (net.plant_count if tier == DISTRIBUTOR else 0)
@@ -141,7 +143,7 @@ class Catalogue:
             allowed=self.allowed[modes],
             freight=freight,
             first_stock=first_stock,
-            work=np.where(unfed[sender], np.inf, by_item(f.programme.cost[f.work], np.inf)),
+            work=inputs[sender] + by_item(f.programme.cost[f.work], np.inf),
             fixed=(self.running_value - self._jobs_value)[modes] / np.where(capacity > 0, capacity, 1.0),
             capacity=capacity,
             item_capacity=by_item(f.work_limit, 0.0),

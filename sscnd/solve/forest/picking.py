@@ -10,7 +10,7 @@ from numpy.random import Generator
 
 from sscnd.model.arrays import Floats, Ints
 
-TOURNAMENT_SIZE = 12
+TOURNAMENT_SIZE = 30
 
 Picker = Callable[[Floats, Generator], Ints]
 

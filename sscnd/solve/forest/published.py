@@ -10,10 +10,10 @@ from sscnd.solve.flows import FlowLP
 from sscnd.solve.forest.adaptation import Rates, diversity
 from sscnd.solve.forest.catalogue import DISTRIBUTORS, LAYERS, PLANTS, SUPPLIERS, Catalogue
 from sscnd.solve.forest.operators import regraft, regraft_customers, replace_node
-from sscnd.solve.forest.picking import uniform
+from sscnd.solve.forest.picking import tournament
 from sscnd.solve.forest.repair import repair
 from sscnd.solve.forest.seeding import MIXED_SHARES, UNIFORM_SHARES, first_forest
-from sscnd.solve.forest.selection import Individual, parent, survivors
+from sscnd.solve.forest.selection import Individual, draw_parents, survivors
 from sscnd.solve.forest.tree import Tree, tree_from_plan
 from sscnd.solve.task import Task
 
@@ -68,17 +68,19 @@ class _Evolution:
             if flows.value < cutoff and (flows.plan is None or self.task.offer(flows.plan)):
                 self.forest = survivors([*self.forest, Individual(tree, flows.value, flows.plan)], self.size)
 
-    def _children(self, parents: list[Individual]) -> Iterator[Tree]:
-        rng = self.rng
-        for _ in range(math.ceil(self.size / 2)):
-            pair = parent(parents, rng), parent(parents, rng)
+    def _children(self, forest: list[Individual]) -> Iterator[Tree]:
+        rng, brood = self.rng, []
+        for ranks in draw_parents(forest, 2 * math.ceil(self.size / 2), rng).reshape(-1, 2):
+            pair = forest[ranks[0]].tree, forest[ranks[1]].tree
             crossed = self._regrafted(*pair) if rng.random() < self.rates.regraft else pair
-            for original, child in zip(pair, crossed, strict=True):
-                for layer in LAYERS:
-                    if rng.random() < self.rates.replacement:
-                        child = self._with_replacement(child, layer)
-                if child is not original:
-                    yield repair(child, rng)
+            brood += zip(ranks, pair, crossed, strict=True)
+        # Siblings follow one another, so that the LP starts from a basis that nearly fits.
+        for _, parent, child in sorted(brood, key=lambda entry: entry[0]):
+            for layer in LAYERS:
+                if rng.random() < self.rates.replacement:
+                    child = self._with_replacement(child, layer)
+            if child is not parent:
+                yield repair(child, rng)
 
     def _regrafted(self, first: Tree, second: Tree) -> tuple[Tree, Tree]:
         layers = [layer for layer in (DISTRIBUTORS, PLANTS) if len(self.catalogue.layers[layer].mode) > 1]
@@ -104,6 +106,6 @@ class _Evolution:
             fitness[~held] = np.inf
         if np.isinf(fitness).all():
             return tree
-        (new,) = uniform(fitness[None], rng)
+        (new,) = tournament(fitness[None], rng)
         on_one_branch = len(branch) and (layer == SUPPLIERS or lot > 1 - ONE_BRANCH_SHARE)
         return replace_node(tree, layer, old, new, branch if on_one_branch else None)

@@ -6,10 +6,11 @@ from functools import cached_property
 
 from numpy.random import Generator
 
+from sscnd.model.arrays import Ints
 from sscnd.model.plan import Plan
 from sscnd.solve.forest.tree import Tree, tree_from_plan
 
-MATING_DRAWS = 3
+MATING_DRAWS = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +34,6 @@ def survivors(individuals: Iterable[Individual], size: int) -> list[Individual]:
     return list(best.values())[:size]
 
 
-def parent(forest: Sequence[Individual], rng: Generator) -> Tree:
-    """The best of a few drawn at random from a ranked forest."""
-    return forest[rng.integers(len(forest), size=MATING_DRAWS).min()].tree
+def draw_parents(forest: Sequence[Individual], count: int, rng: Generator) -> Ints:
+    """Places in a ranked forest, each the best of a few drawn at random."""
+    return rng.integers(len(forest), size=(count, MATING_DRAWS)).min(axis=1)

@@ -1,0 +1,84 @@
+"""Rules on sites that cannot hold, whatever is shipped."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from sscnd.model.indicators import PILLARS
+from sscnd.model.network import DISTRIBUTOR, PLANT, TIERS
+from sscnd.solve.diagnosis.bounds import Bounds, short_of
+from sscnd.solve.diagnosis.wording import counted, figure, listed, quoted, site_name
+
+
+def forced_sites_that_cannot_run(bounds: Bounds) -> Iterator[str]:
+    net, modes = bounds.net, bounds.net.modes
+    for site in np.flatnonzero(bounds.forced & ~bounds.available):
+        forced_by = "the rule open" if net.sites.forced_open[site] else "its must_open rule"
+        start = f"The {site_name(net, site)} must run by {forced_by}, but"
+        permitted = np.flatnonzero(bounds.permitted & (modes.site == site))
+        if net.sites.forced_closed[site]:
+            yield f"{start} the rule close names it. Remove one of the two."
+        elif not len(permitted):
+            yield f"{start} the case marks it must_close. Remove one of the two."
+        else:
+            mode = permitted[np.argmin((modes.minimum - bounds.mode_capacity)[permitted])]
+            yield (
+                f"{start} its minimum throughput is {figure(modes.minimum[mode])} units, and its limits and the demand "
+                f"allow it only {figure(bounds.mode_capacity[mode])}. Lower the minimum, or let the site close."
+            )
+
+
+def site_counts(bounds: Bounds) -> Iterator[str]:
+    net = bounds.net
+    for tier in (PLANT, DISTRIBUTOR):
+        members, noun = net.sites.tier == tier, TIERS[tier]
+        (floor, fewest), (ceiling, most) = bounds.count_rule("min", tier), bounds.count_rule("max", tier)
+        available, forced = int((members & bounds.available).sum()), members & bounds.forced
+        if fewest is not None and most is not None and fewest > most:
+            yield f"The rule {floor} = {fewest} is above {ceiling} = {most}. Change one of them."
+        if fewest is not None and fewest > available:
+            yield (
+                f"The rule {floor} = {fewest} asks for more than the {counted(available, noun)} that can run. "
+                f"Lower it to {available}, or make more sites available."
+            )
+        if most is not None and forced.sum() > most:
+            yield (
+                f"The rule {ceiling} = {most} is below the {counted(forced.sum(), noun)} that must run "
+                f"({quoted(net.sites.name[forced])}). Raise it to {forced.sum()}, or force fewer open."
+            )
+
+
+def minimum_throughputs(bounds: Bounds) -> Iterator[str]:
+    net, minimum = bounds.net, bounds.least(bounds.net.modes.minimum)
+    for tier in (PLANT, DISTRIBUTOR):
+        members, (floor, fewest) = net.sites.tier == tier, bounds.count_rule("min", tier)
+        forced = members & bounds.forced
+        further = np.sort(minimum[members & bounds.available & ~forced])[: max((fewest or 0) - forced.sum(), 0)]
+        if short_of(net.total_demand, total := minimum[forced].sum() + further.sum()):
+            which = f"{floor} = {fewest}" if len(further) else quoted(net.sites.name[forced])
+            yield (
+                f"The {TIERS[tier]}s that must run ({which}) have minimum throughputs of {figure(total)} units in all, "
+                f"but the demand is only {figure(net.total_demand)}. Lower the minimums, or let fewer sites run."
+            )
+
+
+def social_limits(bounds: Bounds) -> Iterator[str]:
+    net, caps = bounds.net, bounds.net.rules.caps()
+    jobs, *harms = net.modes.social.T
+    most_jobs = sum(bounds.tier_total(bounds.most(jobs), tier) for tier in (PLANT, DISTRIBUTOR))
+    if (floor := net.rules.min_jobs) is not None and short_of(most_jobs, floor):
+        yield (
+            f"The rule min_jobs = {figure(floor)} is out of reach: the sites that may run together offer at most "
+            f"{counted(most_jobs, 'job')}. Lower it, or let more sites run."
+        )
+    for name, harm in zip(PILLARS["social"][1:], harms, strict=True):
+        least = bounds.least(harm) * bounds.forced
+        if name in caps and short_of(caps[name], least.sum()):
+            sites = listed(site_name(net, site) for site in np.flatnonzero(least))
+            yield (
+                f"The rule max_{name} = {figure(caps[name])} is below the {figure(least.sum())} of the sites that "
+                f"must run ({sites}). Raise it, or let these close."
+            )
+
+
+CHECKS = (forced_sites_that_cannot_run, site_counts, minimum_throughputs, social_limits)

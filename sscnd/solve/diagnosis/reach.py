@@ -1,0 +1,90 @@
+"""Customers that goods cannot reach, or not in the quantity demanded."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from sscnd.model.arrays import Flags, Ints, max_by, min_by, sum_by
+from sscnd.model.network import Network
+from sscnd.solve.diagnosis.bounds import Bounds, short_of
+from sscnd.solve.diagnosis.shortfalls import ALLOW_SHORTAGE
+from sscnd.solve.diagnosis.wording import figure, listed, quoted
+
+
+def deliveries(bounds: Bounds) -> Iterator[str]:
+    """Each demand is put down to the first of these that leaves it no lane."""
+    net = bounds.net
+    lanes = bounds.deliveries
+    demand, count = net.lanes.head[lanes] - net.stocks.demands.start, len(net.demands.place)
+    left = np.ones(count, dtype=bool)
+
+    def cut_off(usable: Flags | None = None) -> Flags:
+        nonlocal lanes, demand, left
+        if usable is not None and not usable.all():
+            lanes, demand = lanes[usable], demand[usable]
+        lost = left & (np.bincount(demand, minlength=count) == 0)
+        left = left & ~lost
+        return lost
+
+    if (lost := cut_off()).any():
+        yield f"No lane reaches {_customers(net, lost)}. Add a lane, or {ALLOW_SHORTAGE}."
+    senders, receivers = net.lanes.owner[lanes], demand
+    if (lost := cut_off(bounds.available[senders])).any():
+        sites = quoted(net.sites.name[np.unique(senders[lost[receivers]])])
+        yield (
+            f"Lanes reach {_customers(net, lost)} only from sites that are closed by rule or cannot reach their "
+            f"minimum throughput ({sites}). Let one of these run, or add a lane."
+        )
+    if (lost := cut_off(bounds.obtainable[net.lanes.tail[lanes]])).any():
+        yield (
+            f"Lanes reach {_customers(net, lost)} only from sites that can neither make the product nor get it. "
+            "Check the production rows, the closed sites, and the lanes from suppliers and plants."
+        )
+    if (limit := net.rules.max_distance) is not None:
+        nearest = min_by(demand, net.lanes.distance[lanes], count)
+        if (lost := cut_off(net.lanes.distance[lanes] <= limit)).any():
+            yield (
+                f"No site that can serve {_customers(net, lost)} is within max_distance = {figure(limit)} km. "
+                f"Raise it to at least {figure(np.ceil(nearest[lost].max()))} km, or add a nearer site."
+            )
+    if left.all():
+        yield from _too_large(bounds, lanes, demand)
+
+
+def _too_large(bounds: Bounds, lanes: Ints, demand: Ints) -> Iterator[str]:
+    net, demands = bounds.net, bounds.net.demands
+    if not net.rules.single_sourcing:
+        return
+    size, site = len(net.places.name), net.lanes.owner[lanes].astype(np.int64)
+    served = np.unique(site * len(demands.place) + demand)
+    site, demand = np.divmod(served, len(demands.place))
+    pairs, pair = np.unique(site * size + demands.place[demand], return_inverse=True)
+    enough = ~short_of(bounds.product_capacity[site, demands.product[demand]], demands.quantity[demand])
+    site, customer = np.divmod(pairs, size)
+    wanted = sum_by(demands.place, demands.quantity, size)
+    largest = max_by(customer, bounds.capacity[site], size)
+    if (oversized := short_of(largest, wanted)).any():
+        cases = listed(
+            f'"{net.places.name[place]}" ({figure(wanted[place])} units against {figure(largest[place])})'
+            for place in np.flatnonzero(oversized)
+        )
+        yield (
+            f"Under single_sourcing, the demand of {cases} is more than the largest site that can serve it handles. "
+            "Add capacity, or drop the rule."
+        )
+    complete = sum_by(pair, enough, len(pairs)) == np.bincount(demands.place)[customer]
+    if (lacking := (wanted > 0) & ~oversized & (sum_by(customer, complete, size) == 0)).any():
+        yield (
+            f"Under single_sourcing, no one site can deliver all the products of {quoted(net.places.name[lacking])}. "
+            "Add lanes or production, or drop the rule."
+        )
+
+
+def _customers(net: Network, lost: Flags) -> str:
+    """The customers of these demands, with the products where some of theirs can be had."""
+    place, names = net.demands.place, []
+    partly = np.bincount(place, ~lost) > 0
+    for customer in np.unique(place[lost]):
+        products = quoted(net.products[net.demands.product[lost & (place == customer)]]) if partly[customer] else ""
+        names.append(f'"{net.places.name[customer]}"' + f" (for {products})" * bool(products))
+    return listed(names)
