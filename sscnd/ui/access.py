@@ -9,7 +9,8 @@ import time
 from collections.abc import Iterable
 
 import streamlit as st
-from streamlit import net_util
+from streamlit import config, net_util
+from streamlit.errors import StreamlitSecretNotFoundError
 
 PASSWORD_VARIABLE = "SSCND_PASSWORD"
 USERS_VARIABLE = "SSCND_ALLOWED_USERS"
@@ -50,7 +51,7 @@ def all_loopback(hosts: Iterable[str]) -> bool:
 
 
 def keep_offline() -> None:
-    """Streamlit asks an outside service for this machine's address when a foreign page connects. No setting stops it."""
+    """When a foreign page connects, Streamlit looks up this machine's address online. No setting stops that."""
     net_util.get_external_ip = net_util.get_internal_ip = lambda: None  # type: ignore[assignment]
 
 
@@ -63,15 +64,18 @@ def user_allowed(email: str, allowed: str) -> bool:
 
 def _exposed() -> bool:
     """Whether other computers can reach this server, directly or through a proxy."""
-    address, hosts = st.get_option("server.address"), st.get_option("server.allowedHosts")
-    if address is None and st.get_option("global.appTest"):
+    address, hosts = config.get_option("server.address"), config.get_option("server.allowedHosts")
+    if address is None and config.get_option("global.appTest"):
         return False  # Streamlit's test harness has no server at all
     proxied = any(header in st.context.headers for header in PROXY_HEADERS)
     return proxied or not address or not hosts or not all_loopback([address, *hosts])
 
 
 def _oidc_configured() -> bool:
-    return st.secrets.load_if_toml_exists() and "auth" in st.secrets
+    try:
+        return "auth" in st.secrets
+    except StreamlitSecretNotFoundError:
+        return False
 
 
 def _require_oidc() -> None:
