@@ -1,0 +1,125 @@
+"""Charts of a pool of designs under moving weights. Each marker's `customdata` starts with its design's position."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from sscnd.model import INDICATORS, PILLARS, Weights
+from sscnd.report.escaping import for_plotly
+from sscnd.report.figures.style import styled
+from sscnd.report.labels import label
+from sscnd.report.numbers import amount, percent
+from sscnd.report.palette import INDICATOR_COLOURS, NEUTRAL, PILLAR_COLOURS, SERIES, WORSE, translucent
+from sscnd.report.tradeoffs.figures import HOVER, UNFADED
+from sscnd.studies.pool import Leeway, Pool
+
+MOST_LINES = 40
+_CORNERS = np.array([[0.5, math.sqrt(3) / 2], [0.0, 0.0], [1.0, 0.0]])  # of the three pillars
+_TRIANGLE_HEIGHT = 400
+
+
+def winner_colours(triangle: pd.DataFrame) -> dict[int, str]:
+    """A colour for each winner, the widest first. Past the palette's hues come paler shades of them."""
+    hues, winners = SERIES[:-1], triangle["winner"].value_counts().index
+    shades = [translucent(hue, opacity) for opacity in (1.0, 0.6, 0.3) for hue in hues]
+    return {int(winner): shades[at] if at < len(shades) else NEUTRAL for at, winner in enumerate(winners)}
+
+
+def triangle_chart(triangle: pd.DataFrame, weights: Weights, names: Mapping[int, str]) -> go.Figure:
+    """Each mix of the pillars' weights, in the colour of the design that wins there."""
+    mixes, winners = triangle[list(PILLARS)].to_numpy(), triangle["winner"].to_numpy()
+    places, traces = mixes @ _CORNERS, []
+    for winner, colour in winner_colours(triangle).items():
+        cells, name = np.flatnonzero(winners == winner), for_plotly(names[winner])
+        texts = ["<b>{}</b><br>wins at {:.0f}/{:.0f}/{:.0f}".format(name, *100 * mixes[cell]) for cell in cells]
+        marker = {"symbol": "hexagon", "size": 13, "color": colour}
+        traces.append(_markers(*places[cells].T, [[winner, text] for text in texts], marker=marker))
+    mix = np.array([weights.of(pillar) for pillar in PILLARS])
+    x, y = mix / mix.sum() @ _CORNERS
+    here = {"symbol": "circle", "size": 12, "color": "white", "line": {"color": "black", "width": 2.5}}
+    traces.append({"x": [x], "y": [y], "mode": "markers", "marker": here, "hoverinfo": "skip"} | UNFADED)
+    corners = [
+        {
+            "x": x,
+            "y": y,
+            "text": label(pillar),
+            "showarrow": False,
+            "yshift": 20 if y else -20,
+            "xshift": 60 * (0.5 - x),
+        }
+        for pillar, (x, y) in zip(PILLARS, _CORNERS, strict=True)
+    ]
+    hidden = {"visible": False, "fixedrange": True, "constrain": "domain"}
+    axes = {"xaxis": hidden | {"range": [-0.06, 1.06]}, "yaxis": hidden | {"range": [-0.1, 0.97], "scaleanchor": "x"}}
+    figure = styled(go.Figure(traces, axes | {"annotations": corners, "showlegend": False}), _TRIANGLE_HEIGHT)
+    return figure.update_layout(margin={"t": 0, "b": 0, "l": 0, "r": 0})
+
+
+def leeway_bars(leeways: Sequence[Leeway], names: Mapping[int, str]) -> go.Figure:
+    """For each weight, the range of its share in which the winner stays, and where it is now."""
+    rows = [f"{label(way.name)}  {percent(round(way.low, 2))} to {percent(round(way.high, 2))}" for way in leeways]
+    colours = [(PILLAR_COLOURS | INDICATOR_COLOURS)[way.name] for way in leeways]
+    bars = go.Bar(
+        y=rows,
+        base=[100 * way.low for way in leeways],
+        x=[100 * (way.high - way.low) for way in leeways],
+        orientation="h",
+        marker_color=[
+            c if way.name in PILLARS else translucent(c, 0.45) for way, c in zip(leeways, colours, strict=True)
+        ],
+        hoverinfo="skip",
+        **UNFADED,
+    )
+    ends = [
+        (100 * at, row, [rival, f"{side} {percent(at)}, the winner is<br><b>{for_plotly(names[rival])}</b>"])
+        for way, row in zip(leeways, rows, strict=True)
+        for at, rival, side in ((way.low, way.below, "Below"), (way.high, way.above, "Above"))
+        if rival is not None
+    ]
+    dot = {"size": 10, "color": "white", "line": {"color": "black", "width": 2}}
+    now = {"x": [100 * way.share for way in leeways], "y": rows, "mode": "markers", "marker": dot, "hoverinfo": "skip"}
+    rivals = (
+        [_markers(*zip(*ends, strict=True), marker={"symbol": "diamond", "size": 9, "color": NEUTRAL})] if ends else []
+    )
+    across = {"range": [-3, 103], "title": "Share of the weight, or of its pillar (%)", "fixedrange": True}
+    layout = {"xaxis": across, "yaxis": {"autorange": "reversed", "fixedrange": True}, "showlegend": False}
+    return styled(go.Figure([bars, *rivals, now | UNFADED], layout), _TRIANGLE_HEIGHT)
+
+
+def parallel_lines(
+    pool: Pool, weights: Weights, colours: Mapping[int, str], names: Mapping[int, str], currency: str
+) -> go.Figure:
+    """A line over the indicators for the winner, the triangle's other winners and the runners-up. Up is better."""
+    ranking = pool.ranking(weights).tolist()
+    shown = list(dict.fromkeys([ranking[0], *colours, *ranking]))[:MOST_LINES]
+    axes = [name for name in INDICATORS if name in pool.scales]
+    figures = pool.figures[np.ix_(shown, [INDICATORS.index(name) for name in axes])]
+    more_is_better = np.array([name == "jobs" for name in axes])
+    best = np.where(more_is_better, figures.max(axis=0), figures.min(axis=0))
+    worst = np.where(more_is_better, figures.min(axis=0), figures.max(axis=0))
+    heights = np.divide(figures - worst, best - worst, out=np.ones_like(figures), where=best != worst)
+    traces = []
+    for row, member in reversed(list(enumerate(shown))):
+        colour = colours.get(member, translucent(NEUTRAL, 0.35) if row else WORSE)
+        values = (for_plotly(amount(name, value, currency)) for name, value in zip(axes, figures[row], strict=True))
+        notes = [[member, f"<b>{for_plotly(names[member])}</b><br>{value}"] for value in values]
+        style = {"line": {"color": colour, "width": 1.2 if row else 5}, "marker": {"size": 6 if row else 11}}
+        traces.append(_markers(range(len(axes)), heights[row], notes, mode="lines+markers", **style))
+    ends = [
+        {"x": at, "y": y, "text": for_plotly(amount(name, value, currency)), "showarrow": False, "font": {"size": 11}}
+        for at, name in enumerate(axes)
+        for y, value in ((1.08, best[at]), (-0.08, worst[at]))
+    ]
+    across = {"tickvals": list(range(len(axes))), "ticktext": [label(name) for name in axes], "showgrid": True}
+    across |= {"range": [-0.4, len(axes) - 0.6], "fixedrange": True, "zeroline": False}
+    up = {"tickvals": [0, 1], "ticktext": ["Worst", "Best"], "fixedrange": True, "zeroline": False}
+    return styled(go.Figure(traces, {"xaxis": across, "yaxis": up, "annotations": ends, "showlegend": False}), 400)
+
+
+def _markers(x: Any, y: Any, notes: Any, **style: Any) -> dict[str, Any]:
+    trace = {"x": list(x), "y": list(y), "mode": "markers", "customdata": list(notes), "hovertemplate": HOVER}
+    return trace | UNFADED | style

@@ -1,0 +1,190 @@
+"""Charts of the trade-off studies. Each marker's `customdata` starts with the key of its point."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import plotly.graph_objects as go
+from plotly.subplots import make_subplots
+
+from sscnd.model import Design
+from sscnd.report.escaping import for_plotly
+from sscnd.report.figures.style import message, short_name, styled
+from sscnd.report.labels import heading, in_unit, label
+from sscnd.report.numbers import amount, change, relative_change, verdict
+from sscnd.report.palette import INDICATOR_COLOURS, NEUTRAL, SERIES, VERDICT_COLOURS, WORSE, translucent
+from sscnd.report.tradeoffs import tables
+from sscnd.report.tradeoffs.sentences import gap_words, side_label
+from sscnd.studies.curve import COMBINED
+from sscnd.studies.study import Point, Study
+from sscnd.studies.sweep import value_text
+
+HOVER = "%{customdata[1]}<extra></extra>"
+# Plotly fades all but the clicked marker; the ring shows the choice instead.
+UNFADED = {"unselected": {"marker": {"opacity": 1}}}
+_PANELS_A_ROW = 4
+
+
+def change_bars(first: Design, second: Design) -> go.Figure:
+    """Each indicator's change in per cent, coloured by better or worse. A change from zero has words and no bar."""
+    pairs = [
+        (name, first.indicators[name], second.indicators[name]) for name in tables.shown_indicators([first, second])
+    ]
+    sizes = [100 * relative_change(before, after) for _, before, after in pairs]
+    sizes = [0.0 if math.isnan(size) else size for size in sizes]
+    ways = [verdict(*pair) for pair in pairs]
+    bars = go.Bar(
+        x=sizes,
+        y=[label(name) for name, _, _ in pairs],
+        orientation="h",
+        marker_color=[VERDICT_COLOURS[way] for way in ways],
+        text=[change(*pair[1:]) + f" {way}" * (way != "same") for pair, way in zip(pairs, ways, strict=True)],
+        textposition="outside",
+        cliponaxis=False,
+        hoverinfo="skip",
+    )
+    low, high = min(*sizes, 0), max(*sizes, 0)
+    room = 0.45 * (high - low) or 1
+    figure = styled(go.Figure(bars), 90 + 30 * len(pairs)).update_yaxes(autorange="reversed")
+    return figure.update_xaxes(title="Change (%)", range=[low - room * (low < 0), high + room], zeroline=True)
+
+
+def curves(study: Study, side: str | None = None, chosen: str | None = None, budget: float | None = None) -> go.Figure:
+    """Cost across, and up the study's own side or the indicator `side`. `budget` is a cost to draw a line at."""
+    if not study.points:
+        return message("The first points are on their way.")
+    against, currency = study.points[0].facts["against"], _design(study.points[0]).currency
+    side = side or against
+    groups: dict[float | None, list[Point]] = {}
+    for point in study.points:
+        groups.setdefault(point.facts.get("carbon_weight"), []).append(point)
+
+    def place(point: Point) -> tuple[float, float]:
+        figures = _design(point).indicators
+        return figures["cost"], point.facts["value"] if side == COMBINED else in_unit(side, figures[side])
+
+    figure = go.Figure()
+    for number, (weight, points) in enumerate(groups.items()):
+        x, y = zip(*map(place, points), strict=True)
+        colour = SERIES[number % len(SERIES)]
+        symbols = ["diamond" if p.facts["knee"] else "circle" for p in points]
+        figure.add_scatter(
+            x=x,
+            y=y,
+            name="" if weight is None else f"Carbon weight {100 * weight:g}%",
+            showlegend=weight is not None,
+            mode="lines+markers",
+            line={"color": translucent(colour, 0.6), "width": 1.5},
+            marker={"color": colour, "symbol": symbols, "size": [16 if p.facts["knee"] else 11 for p in points]},
+            error_x=_doubt(points),
+            customdata=[[point.key, _hover(point, _design(points[0]))] for point in points],
+            hovertemplate=HOVER,
+            **UNFADED,
+        )
+    for point in study.points:
+        x, y = place(point)
+        if point.facts["knee"] and len(groups) == 1:
+            figure.add_annotation(x=x, y=y, text="Knee", ax=30, ay=30 if side == "jobs" else -30, standoff=12)
+        if point.key == chosen:
+            figure.add_shape(ring(x, y))
+    if budget is not None:
+        figure.add_vline(budget, line={"color": NEUTRAL, "dash": "dot"}, annotation_text="Budget")
+    up = f"{side_label(side)} (lower is better)" if side == COMBINED else heading(side)
+    figure = styled(figure, 420).update_layout(dragmode=False)
+    return figure.update_xaxes(title=for_plotly(heading("cost", currency))).update_yaxes(title=up)
+
+
+def marginal_bars(study: Study) -> go.Figure:
+    """What each step of a curve against one indicator pays for a further unit."""
+    steps, against = study.points[1:], study.points[0].facts["against"]
+    currency, rates = _design(study.points[0]).currency, [tables.marginal_cost(point) or 0.0 for point in steps]
+    bars = go.Bar(
+        x=[f"{point.facts['number'] - 1}→{point.facts['number']}" for point in steps],
+        y=rates,
+        text=[amount("cost", rate) for rate in rates],
+        textposition="outside",
+        cliponaxis=False,
+        marker_color=INDICATOR_COLOURS[against],
+        customdata=[[point.key, _hover(point, _design(study.points[0]))] for point in steps],
+        hovertemplate=HOVER,
+        **UNFADED,
+    )
+    figure = styled(go.Figure(bars), 300).update_xaxes(title="Step from point to point", type="category")
+    return figure.update_layout(
+        title={"text": for_plotly(tables.marginal_heading(against, currency)), "font_size": 14}, margin_t=50
+    )
+
+
+def sweep_panels(study: Study, chosen: str | None = None) -> go.Figure:
+    """A small chart for each indicator, against the swept value."""
+    designs = list(study.designs.values())
+    if not designs:
+        return message("The first points are on their way.")
+    currency, numbers = designs[0].currency, tables.swept_numbers(study)
+    names = ["unmet_demand"] * any(design.unmet_demand for design in designs) + tables.shown_indicators(designs)
+    across: list[Any] = numbers or [short_name(value_text(point.facts["value"])) for point in study.points]
+    placed = list(zip(across, study.points, strict=True))
+    placed = sorted(placed, key=lambda pair: pair[0]) if numbers else placed
+    rows, columns = math.ceil(len(names) / _PANELS_A_ROW), min(len(names), _PANELS_A_ROW)
+    titles = [for_plotly(heading(name, currency)) for name in names]
+    title = for_plotly(tables.swept_heading(study.points[0].facts["vary"], currency))
+    figure = make_subplots(
+        rows, columns, subplot_titles=titles, x_title=title, vertical_spacing=0.4 / rows, horizontal_spacing=0.07
+    )
+    for at, name in enumerate(names):
+        values = [
+            p.design and in_unit(name, {**p.design.indicators, "unmet_demand": p.design.unmet_demand}[name])
+            for _, p in placed
+        ]
+        trace = go.Scatter(
+            x=[x for x, _ in placed],
+            y=values,
+            mode="lines+markers" if numbers else "markers",
+            marker={
+                "color": INDICATOR_COLOURS.get(name, WORSE),
+                "size": [15 if p.key == chosen else 9 for _, p in placed],
+            },
+            customdata=[[p.key, _hover(p, designs[0]) if p.design else ""] for _, p in placed],
+            hovertemplate=HOVER,
+            showlegend=False,
+            **UNFADED,
+        )
+        figure.add_trace(trace, at // columns + 1, at % columns + 1)
+    figure = styled(figure, 70 + 210 * rows).update_annotations(font_size=13).update_layout(margin_b=60, dragmode=False)
+    return figure.update_xaxes(type="linear" if numbers else "category")
+
+
+def ring(x: float, y: float) -> dict[str, Any]:
+    """A shape that marks the chosen design."""
+    anchored = {"xsizemode": "pixel", "ysizemode": "pixel", "xanchor": x, "yanchor": y}
+    return {
+        "type": "circle",
+        "x0": -13,
+        "x1": 13,
+        "y0": -13,
+        "y1": 13,
+        "line": {"color": WORSE, "width": 2.5},
+    } | anchored
+
+
+def _design(point: Point) -> Design:
+    assert point.design is not None
+    return point.design
+
+
+def _doubt(points: Sequence[Point]) -> dict[str, Any]:
+    """Whiskers to the left, as far as each point's cost could still fall."""
+    margins = [(point.facts["gap"] or 0.0) * _design(point).indicators["cost"] for point in points]
+    sides = {"symmetric": False, "array": [0] * len(points), "arrayminus": margins}
+    return sides | {"color": translucent(NEUTRAL, 0.6), "thickness": 1.5, "width": 0}
+
+
+def _hover(point: Point, first: Design) -> str:
+    design, lines = _design(point), []
+    for name in tables.shown_indicators([design]):
+        value = design.indicators[name]
+        moved = f" ({change(first.indicators[name], value)})" if design is not first else ""
+        lines.append(f"{label(name)}: {amount(name, value, design.currency)}{moved}")
+    lines += [f"Unmet demand: {amount('demand', design.unmet_demand)}"] * bool(design.unmet_demand)
+    lines.append(gap_words(point.facts.get("gap")).capitalize())
+    return "<br>".join([f"<b>{for_plotly(point.label)}</b>", *map(for_plotly, lines)])

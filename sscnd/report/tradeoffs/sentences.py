@@ -1,0 +1,133 @@
+"""What a trade-off study found, and how sure it is, in plain text."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+from sscnd.model import INDICATORS, Design
+from sscnd.model.design import PROVEN_GAP
+from sscnd.report.labels import CARBON_UNIT, KG_PER_TONNE, label, unit
+from sscnd.report.numbers import amount, compact, percent, relative_change, verdict
+from sscnd.report.sentences import _rounded_up as rounded_up
+from sscnd.report.sentences import counted
+from sscnd.studies.curve import COMBINED
+from sscnd.studies.study import Point, Study
+
+CURVES = ("pareto", "carbon_curves")
+PAIRS = ("compare", "best_within")
+_COUNTED = {"jobs": "job", "accidents": "accident", "violations": "violation"}
+_MOST_NAMED = 3
+_LOOSE_GAP = 0.02
+
+
+def side_label(against: str) -> str:
+    return "Environmental and social score" if against == COMBINED else label(against)
+
+
+def one_unit(indicator: str) -> tuple[str, float]:
+    """One shown unit of an indicator in words, and its size in stored units."""
+    if indicator == "carbon":
+        return CARBON_UNIT, KG_PER_TONNE
+    return _COUNTED.get(indicator) or f"{unit(indicator)} of {label(indicator).lower()}", 1.0
+
+
+def headline(study: Study) -> list[str]:
+    """The finding, then any unmet demand, then how far from the best possible the designs can be."""
+    designs = list(study.designs.values())
+    if not designs:
+        return []
+    if study.kind in PAIRS:
+        found = [trade_sentence(*designs)] if len(designs) == 2 else []
+    elif study.kind == "pareto":
+        found = list(_curve_sentences(study.points))
+    else:
+        networks = len({tuple(design.sites["running"]) for design in designs})
+        found = [f"{counted(len(designs), 'design')}, with {counted(networks, 'different choice')} of sites."]
+    if failed := len(study.points) - len(designs):
+        found.append(f"{counted(failed, 'value')} gave no design.")
+    return [*found, *filter(None, [shortage_warning(designs)]), _sureness(study)]
+
+
+def trade_sentence(first: Design, second: Design) -> str:
+    """What the second design gains and gives up: "4.1% more cost buys 18% less carbon and 310 more jobs."."""
+    moves: dict[str, list[tuple[float, str]]] = {"better": [], "worse": [], "same": []}
+    for name in INDICATORS[1:]:
+        before, after = first.indicators[name], second.indicators[name]
+        size = abs(relative_change(before, after))
+        # Carbon and jobs are named first, and of the others those that move most.
+        rank = 0.0 if name in ("carbon", "jobs") else 1 / (1 + (1.0 if math.isnan(size) else size))
+        moves[verdict(name, before, after)].append((rank, _move(name, before, after, first.currency)))
+    gains, losses = (
+        _listed([text for _, text in sorted(moves[way], key=lambda m: m[0])]) for way in ("better", "worse")
+    )
+    costs = first.indicators["cost"], second.indicators["cost"]
+    way, cost = verdict("cost", *costs), _move("cost", *costs, first.currency)
+    if way == "worse":
+        text = f"{cost} buys {gains or 'no gain on any indicator'}" + (f", but brings {losses}" if losses else "")
+    elif gains or losses:
+        brings = ", but also ".join(filter(None, (gains, losses)))
+        text = f"{cost if way == 'better' else 'The same cost'} comes with {brings}"
+    else:
+        text = f"{cost}, with no other change" if way == "better" else "The two designs are equal on every indicator"
+    if relative_change(first.unmet_demand, second.unmet_demand) != 0:
+        unmet = [amount("unmet_demand", design.unmet_demand) for design in (first, second)]
+        text += f". They do not serve alike: unmet demand goes from {unmet[0]} to {unmet[1]}"
+    return f"{text}."
+
+
+def shortage_warning(designs: Sequence[Design]) -> str:
+    short = [design.unmet_demand for design in designs if design.unmet_demand]
+    if not short:
+        return ""
+    return f"Demand is left unmet in {len(short)} of {counted(len(designs), 'design')}: up to {amount('demand', max(short))}."
+
+
+def gap_words(gap: float | None) -> str:
+    if gap is None:
+        return "best found, with no proof"
+    return "proven the best" if gap <= PROVEN_GAP else f"at most {_at_most(gap)} from the best possible"
+
+
+def _move(name: str, before: float, after: float, currency: str) -> str:
+    words, fraction = label(name).lower(), abs(relative_change(before, after))
+    if name in _COUNTED:
+        difference = abs(after - before)
+        return f"{compact(difference)} {'more' if after > before else 'fewer'} {_COUNTED[name] if difference == 1 else words}"
+    if math.isnan(fraction):
+        return f"{amount(name, after, currency)} of {words}, up from zero"
+    return f"{percent(fraction)} {'more' if after > before else 'less'} {words}"
+
+
+def _listed(phrases: list[str]) -> str:
+    if (others := len(phrases) - _MOST_NAMED) > 1:
+        phrases = [*phrases[:_MOST_NAMED], f"the like on {others} other indicators"]
+    return " and ".join(filter(None, (", ".join(phrases[:-1]), *phrases[-1:])))
+
+
+def _curve_sentences(points: Sequence[Point]) -> Iterator[str]:
+    first, last = points[0].design, points[-1].design
+    assert first is not None and last is not None
+    if len(points) == 1:
+        yield f"One design is the best found on both cost and {side_label(points[0].facts['against']).lower()}."
+        return
+    for point in points:
+        if point.facts["knee"] and point.design:
+            yield f"At the knee ({point.label.lower()}), {trade_sentence(first, point.design)}"
+    yield f"At the far end, {trade_sentence(first, last)}"
+
+
+def _sureness(study: Study) -> str:
+    gaps = [point.facts.get("gap") for point in study.points if point.design]
+    proven = [gap for gap in gaps if gap is not None]
+    advice = " A longer time limit can narrow that."
+    if len(proven) < len(gaps):
+        return f"{len(gaps) - len(proven)} of {counted(len(gaps), 'design')}: {gap_words(None)}.{advice}"
+    if (worst := max(proven)) <= 3 * PROVEN_GAP:
+        return f"Every design is proven to be within {_at_most(max(worst, PROVEN_GAP))} of the best possible."
+    claim = "No point's cost can be cut by more than {} without losing on the other side."
+    if study.kind not in CURVES:
+        claim = "Every design is at most {} from the best possible."
+    return f"Proven: {claim[0].lower()}{claim[1:].format(_at_most(worst))}{advice * (worst > _LOOSE_GAP)}"
+
+
+def _at_most(gap: float) -> str:
+    return percent(rounded_up(gap))

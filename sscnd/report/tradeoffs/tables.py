@@ -1,0 +1,161 @@
+"""The trade-off studies' tables as planners read them, for the pages, the terminal and the workbook alike."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from sscnd.model import INDICATORS, PILLARS, Design
+from sscnd.report.labels import heading, label, readable
+from sscnd.report.numbers import change, relative_change
+from sscnd.report.tables import is_measured
+from sscnd.report.tradeoffs.sentences import CURVES, PAIRS, headline, one_unit, side_label, trade_sentence
+from sscnd.report.whatif.tables import _indicators, _network
+from sscnd.report.workbook import Table
+from sscnd.studies.curve import COMBINED
+from sscnd.studies.study import Point, Study
+from sscnd.studies.sweep import value_text
+from sscnd.studies.whatif.differences import difference_tables
+
+DESIGN, EXTRA_COST, CARBON_WEIGHT = "Design", "Extra cost (%)", "Carbon weight (%)"
+TITLES = {
+    "compare": "Cost only against triple bottom line",
+    "best_within": "Best design within a budget",
+    "pareto": "Pareto curve",
+    "carbon_curves": "Curves by carbon weight",
+    "weight_grid": "Mixes of the pillar weights",
+    "sweep": "Sweep",
+}
+
+
+def study_tables(study: Study) -> list[Table]:
+    """A study's tables. The first one's note has the findings."""
+    designs = list(study.designs.values())
+    tables = [Table(TITLES[study.kind] if study.kind not in PAIRS else "Designs", points_table(study))]
+    if study.kind in PAIRS and len(designs) == 2:
+        tables = [*comparison_tables(designs[0], designs[1], (study.points[0].label, study.points[1].label)), *tables]
+    elif designs:
+        tables.append(Table("Sites", sites_table([(p.label, p.design) for p in study.points if p.design])))
+    return [replace(tables[0], note=" ".join((*headline(study), *study.notes))), *tables[1:]]
+
+
+def comparison_tables(first: Design, second: Design, labels: tuple[str, str]) -> list[Table]:
+    """The indicators with their changes; then the sites, modes and suppliers that differ."""
+    differences = Study("compare", tables=difference_tables(first, second))
+    indicators, network = _indicators(differences, first.currency, labels), _network(differences, labels)
+    return [Table("Indicators", indicators, trade_sentence(first, second)), Table("What differs", network)]
+
+
+def designs_table(designs: Sequence[tuple[str, Design]]) -> pd.DataFrame:
+    """Many named designs, one a row, with each indicator's change from the first."""
+    first = designs[0][1]
+    table = _with_figures([{DESIGN: name} for name, _ in designs], [design for _, design in designs])
+    for name in shown_indicators([design for _, design in designs]):
+        changes = [change(first.indicators[name], design.indicators[name]) for _, design in designs[1:]]
+        at = list(table.columns).index(heading(name, first.currency)) + 1
+        table.insert(at, f"{label(name)} change", ["", *changes])
+    return table
+
+
+def points_table(study: Study) -> pd.DataFrame:
+    """One row a point: what sets it apart, its figures, and how sure it is."""
+    if study.kind in CURVES:
+        leading = [_curve_columns(point, study) for point in study.points]
+    else:
+        leading = [{DESIGN: point.label} | _setting_columns(point, study) for point in study.points]
+    table = _with_figures(leading, [point.design for point in study.points])
+    table[heading("gap")] = 100 * pd.Series([point.facts.get("gap") for point in study.points], dtype=float).round(6)
+    if any(remarks := [_remark(point) for point in study.points]):
+        table["Remark"] = remarks
+    return table
+
+
+def sites_table(designs: Sequence[tuple[str, Design]]) -> pd.DataFrame:
+    """Each site that runs in any of the designs, with its energy and size in each."""
+    columns = {}
+    for name, design in designs:
+        running = design.sites[design.sites["running"]].set_index(["tier", "name"])
+        columns[name] = (running["energy"] + " " + running["option"]).str.strip().replace("", "runs")
+    table = pd.DataFrame(columns).fillna("").sort_index(ascending=[False, True])
+    return readable(table.rename_axis(["tier", "name"]).reset_index())
+
+
+def shown_indicators(designs: Sequence[Design]) -> list[str]:
+    return [name for name in INDICATORS if any(is_measured(design, name) for design in designs)]
+
+
+def side_heading(against: str) -> str:
+    return side_label(against) if against == COMBINED else heading(against)
+
+
+def marginal_heading(against: str, currency: str) -> str:
+    """The heading of the cost of one further unit, from the point before."""
+    words = f"Cost of each further {one_unit(against)[0]} {'created' if against == 'jobs' else 'avoided'}"
+    return f"{words} ({currency})" if currency else words
+
+
+def marginal_cost(point: Point) -> float | None:
+    rate = point.facts["marginal_cost"]
+    return None if rate is None else rate * one_unit(point.facts["against"])[1]
+
+
+def swept_numbers(study: Study) -> list[float] | None:
+    """A sweep's values, where all are numbers."""
+    values = [point.facts["value"] for point in study.points]
+    return values if all(isinstance(v, int | float) and not isinstance(v, bool) for v in values) else None
+
+
+def swept_heading(key: str, currency: str) -> str:
+    """What a sweep varies, with the unit of a scenario file."""
+    section, name, *inner = key.split(".", 2)
+    words = ": ".join([label(name), *inner])
+    if section != "rules":
+        return f"{words} ({'share of the weight' if section == 'weights' else 'factor'})"
+    money = currency or "money"
+    units = {"carbon_price": f"{money} per kg CO₂", "shortage_cost": f"{money} a unit", "max_carbon": "kg CO₂"}
+    counted_in = units.get(name) or heading(name.partition("_")[2] or "-", currency).partition("(")[2].rstrip(")")
+    return f"{words} ({counted_in})" if counted_in else words
+
+
+def _with_figures(leading: list[dict[str, Any]], designs: Sequence[Design | None]) -> pd.DataFrame:
+    found = [design for design in designs if design is not None]
+    indicators, short = shown_indicators(found), any(design.unmet_demand for design in found)
+    for row, design in zip(leading, designs, strict=True):
+        if design is not None:
+            row |= {"unmet_demand": design.unmet_demand} if short else {}
+            row |= {name: design.indicators[name] for name in indicators}
+            row |= {
+                f"{tier}s": int(count)
+                for tier, count in design.sites.groupby("tier", sort=False)["running"].sum().items()
+            }
+    return readable(pd.DataFrame(leading), found[0].currency if found else "")
+
+
+def _curve_columns(point: Point, study: Study) -> dict[str, Any]:
+    facts, design = point.facts, point.design
+    cheapest = next(p.design for p in study.points if p.facts.get("carbon_weight") == facts.get("carbon_weight"))
+    assert design is not None and cheapest is not None
+    row: dict[str, Any] = {CARBON_WEIGHT: 100 * facts["carbon_weight"]} if "carbon_weight" in facts else {}
+    row |= {DESIGN: f"Point {facts['number']}"}
+    row[EXTRA_COST] = 100 * relative_change(cheapest.indicators["cost"], design.indicators["cost"])
+    if facts["against"] == COMBINED:
+        return row | {side_heading(COMBINED): facts["value"]}
+    rate = marginal_cost(point)
+    return row | {marginal_heading(facts["against"], design.currency): float("nan") if rate is None else rate}
+
+
+def _setting_columns(point: Point, study: Study) -> dict[str, Any]:
+    if study.kind == "weight_grid":
+        return {f"{label(pillar)} weight (%)": 100 * point.facts[pillar] for pillar in PILLARS}
+    if study.kind != "sweep":
+        return {}
+    currency = next((design.currency for design in study.designs.values()), "")
+    value = point.facts["value"]
+    return {swept_heading(point.facts["vary"], currency): value if swept_numbers(study) else value_text(value)}
+
+
+def _remark(point: Point) -> str:
+    facts = point.facts
+    remarks = ["Knee"] * facts.get("knee", False) + ["No weights pick it"] * (not facts.get("reached_by_weights", True))
+    return "; ".join(remarks) or " ".join(facts.get("failure", "").replace("\n- ", " ").split())
