@@ -5,6 +5,7 @@ import streamlit as st
 from sscnd.report import decisions_sentence, for_markdown
 from sscnd.ui import indicator_cards, open_page, page_link
 from sscnd.ui.data import case_sentence
+from sscnd.ui.frame import mark_out_of_date
 from sscnd.ui.start import load_sample_button, solve_button
 
 QUESTIONS = {
@@ -46,6 +47,7 @@ with network:
         st.write("See the network on a map, then export it as an Excel workbook or a report for your manager.")
 
 if desk.design_id:
+    mark_out_of_date(desk)
     indicator_cards(desk.design)
 
 st.subheader("Then ask", anchor=False)

@@ -20,7 +20,7 @@ desk = open_page("Network", needs="design")
 with st.container():
     run = current_run(desk, "solve")
     if run and (run.active or run.state == "failed"):
-        st.caption(f"Run {run.id} {'is under way' if run.active else 'failed'}. Below it is the selected design.")
+        st.caption(f"Run #{run.id} {'is under way' if run.active else 'failed'}. Below it is the selected design.")
         run_panel(desk, run)
     design_summary(desk.design)
 

@@ -18,7 +18,7 @@ METHODS = {
 
 def design_title(info: DesignInfo) -> str:
     name = info.run_label if info.run_kind == "solve" else f"{info.run_label}: {info.label}"
-    return f"Run {info.run_id} · {name}" + (" (out of date)" if info.out_of_date else "")
+    return f"#{info.run_id} {name}" + (" (out of date)" if info.out_of_date else "")
 
 
 def design_picker(desk: Desk, label: str, key: str, default: int | None = None) -> int:

@@ -42,17 +42,13 @@ def open_page(title: str, lead: str = "", *, needs: Literal["case", "design"] | 
                 st.title(title, anchor=False)
                 if lead:
                     st.caption(lead)
-                _context(desk)
+                _context(desk, needs == "design")
             if needs == "design" and desk.design_id:
                 design_switch(desk)
         while desk.notices:
             st.warning(for_markdown(desk.notices.pop(0)), icon=":material/info:")
-        if needs == "design" and desk.design_id and desk.design_info.out_of_date:
-            st.warning(
-                "**Out of date.** The case has been edited since this design was made, and the figures here are "
-                "those of the earlier data. Solve again to bring them up to date.",
-                icon=":material/history:",
-            )
+        if needs == "design" and desk.design_id:
+            mark_out_of_date(desk)
 
     if needs and not desk.case_id:
         _ask_for_case(desk)
@@ -63,7 +59,16 @@ def open_page(title: str, lead: str = "", *, needs: Literal["case", "design"] | 
     return desk
 
 
-def _context(desk: Desk) -> None:
+def mark_out_of_date(desk: Desk) -> None:
+    if desk.design_info.out_of_date:
+        st.warning(
+            "**Out of date.** The case has been edited since this design was made, and the figures here are "
+            "those of the earlier data. Solve again to bring them up to date.",
+            icon=":material/history:",
+        )
+
+
+def _context(desk: Desk, shows_design: bool) -> None:
     if not desk.case_id:
         return
     shown = {
@@ -71,6 +76,8 @@ def _context(desk: Desk) -> None:
         "Scenario": desk.scenario_title,
         "Design": design_title(desk.design_info) if desk.design_id else "none yet",
     }
+    if shows_design and desk.design_id and desk.design.scenario != desk.scenario:
+        shown["Design"] += " (solved for another scenario)"
     chips = "".join(f"<span><small>{what}</small> {for_html(name)}</span>" for what, name in shown.items())
     st.html(f'<div class="context">{chips}</div>')
 

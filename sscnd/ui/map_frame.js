@@ -7,7 +7,7 @@ export default function ({ data, parentElement, setStateValue }) {
     frame.title = "Map of the network";
     frame.sandbox = "allow-scripts";
   }
-  frame.style.height = `${data.height}px`;
+  frame.style.height = data.height;
   if (frame.srcdoc !== data.html) frame.srcdoc = data.html;
 
   window.removeEventListener("message", frame.listener);

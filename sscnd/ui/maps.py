@@ -14,6 +14,7 @@ from sscnd.ui.charts import chart
 
 SCRIPT = Path(__file__).with_name("map_frame.js").read_text(encoding="utf-8")
 MAPS_IN_MEMORY = 12
+FILL_WINDOW = "max(440px, 100vh - 325px)"
 
 _page = lru_cache(MAPS_IN_MEMORY)(map_html)
 
@@ -23,7 +24,7 @@ def network_map(
     design: Design | None = None,
     *,
     key: str,
-    height: int = 520,
+    height: int | None = 520,
     clickable: bool = False,
     products: Collection[str] | None = None,
     legs: Collection[str] | None = None,
@@ -31,7 +32,7 @@ def network_map(
 ) -> tuple[str, str] | None:
     """Draw a design, or without one the case's sites, and return the tier and name of the site last clicked.
 
-    A case without places gets a diagram of its tiers instead.
+    With no `height` it fills the window below the indicators. A case without places gets a diagram of its tiers.
     """
     products, legs = (tuple(chosen) if chosen else None for chosen in (products, legs))
     if not can_map(case):
@@ -40,6 +41,6 @@ def network_map(
     dark = st.context.theme.type == "dark"
     html = _page(case, design, products=products, legs=legs, dark=dark, street_tiles=street_tiles)
     frame = st.components.v2.component("map_frame", js=SCRIPT, isolate_styles=False)
-    data = {"html": html, "height": height, "clickable": clickable}
-    site = frame(key=key, data=data, height=height, on_site_change=lambda: None).site
+    data = {"html": html, "height": f"{height}px" if height else FILL_WINDOW, "clickable": clickable}
+    site = frame(key=key, data=data, on_site_change=lambda: None).site
     return (site[0], site[1]) if site else None

@@ -18,6 +18,13 @@ def errors_as_messages() -> Iterator[None]:
         show_error(str(error))
 
 
+def show_uncaught(error: Exception) -> bool:
+    """For failures that no page expects, such as another tab deleting what is on show. True once it is shown."""
+    if isinstance(error, SscndError):
+        show_error(f"{error}\nReload the page to go on.")
+    return isinstance(error, SscndError)
+
+
 def show_error(text: str) -> None:
     st.error(as_markdown(text), icon=":material/error:")
 

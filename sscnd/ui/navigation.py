@@ -1,6 +1,5 @@
 """The pages, and the ways from one to another."""
 
-from pathlib import Path
 from typing import NamedTuple, NoReturn
 
 import streamlit as st
@@ -54,6 +53,4 @@ def open_design(desk: Desk, design_id: int) -> NoReturn:
 
 def _link(name: str, label: str, query: dict[str, str]) -> None:
     page = PAGES[name]
-    if not (Path(__file__).parents[2] / page.script).exists():
-        return
     st.page_link(page.script, label=label, icon=f":material/{page.icon}:", query_params=query)

@@ -7,9 +7,8 @@ from uuid import uuid4
 import pandas as pd
 import streamlit as st
 
-from sscnd.case import TABLES, Case, CaseError, make_case
+from sscnd.case import TABLES, CaseError, make_case
 from sscnd.case.schema import Column
-from sscnd.report import label
 from sscnd.ui.data.overview import show_problems
 from sscnd.ui.desk import Desk
 from sscnd.ui.messages import errors_as_messages
@@ -31,33 +30,32 @@ class Draft:
 @st.fragment
 def table_editor(desk: Desk) -> None:
     draft = _draft(desk)
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        name = st.selectbox(
-            "Table",
-            TABLES,
-            list(TABLES).index("plants"),
-            label,
-            key="edited_table",
-            help="Edits to several tables are kept until you save or discard them.",
-            width=220,
-            persist_state="session",
-        )
-        everything = st.toggle("Show empty columns", help="Also show the columns that this table does not use yet.")
-    st.caption(f"One row for each {TABLES[name].row}. {TABLES[name].remark} Point at a heading to see what it means.")
+    toolbar, outcome = st.container(horizontal=True, vertical_alignment="bottom"), st.container()
+    name = toolbar.selectbox(
+        "Table",
+        TABLES,
+        list(TABLES).index("plants"),
+        str.capitalize,
+        key="edited_table",
+        help="Edits to several tables are kept until you save or discard them.",
+        width=200,
+        persist_state="session",
+    )
+    everything = toolbar.toggle("Show empty columns", help="Also show the columns that this table does not use yet.")
     _grid(draft, name, everything)
+    st.caption(f"One row for each {TABLES[name].row}. {TABLES[name].remark} Point at a heading to see what it means.")
 
-    with st.container(horizontal=True, vertical_alignment="center"):
-        unsaved = bool(draft.edited)
+    with toolbar:
+        st.space("stretch")
+        saved = not draft.edited
+        st.button("Discard", disabled=saved, help="Go back to the saved tables.", on_click=_forget, args=(desk,))
+        fork = st.button("Save as a new case", disabled=saved, help="Leave this case and its designs as they are.")
         about = "Check the edits and store them. Earlier designs stay, marked as out of date."
-        save = st.button("Save changes", type="primary", disabled=not unsaved, help=about)
-        fork = st.button(
-            "Save as a new case", disabled=not unsaved, help="Leave this case and its designs as they are."
-        )
-        st.button("Discard", disabled=not unsaved, help="Go back to the saved tables.", on_click=_forget, args=(desk,))
-        if unsaved:
-            st.caption(f"Not saved yet: {', '.join(map(label, draft.edited))}")
-    if save or fork:
-        _save(desk, draft, as_new=fork)
+        save = st.button("Save changes", type="primary", disabled=saved, help=about)
+    with outcome:
+        st.caption(f":orange[Not saved yet: {', '.join(draft.edited)}]" if draft.edited else "No unsaved changes.")
+        if save or fork:
+            _save(desk, draft, as_new=fork)
 
 
 def follow_cities(before: pd.DataFrame, after: pd.DataFrame) -> pd.DataFrame:
@@ -119,16 +117,16 @@ def _column_config(column: Column) -> Any:
     if column.choices:
         return st.column_config.SelectboxColumn(title, help=column.help, options=column.choices)
     if column.kind == "number":
-        return st.column_config.NumberColumn(title, help=column.help, format="plain")
+        return st.column_config.NumberColumn(title, help=column.help, format="%.12g")
     return st.column_config.TextColumn(title, help=column.help, pinned=column.name == "name")
 
 
 def _save(desk: Desk, draft: Draft, as_new: bool) -> None:
     cases = desk.workspace.cases
     try:
-        case: Case = make_case(draft.stored | draft.edited, desk.case_info.name)
+        case = make_case(draft.stored | draft.edited, desk.case_info.name)
     except CaseError as error:
-        show_problems(error, "The case is unchanged, and your edits are still in the tables above.")
+        show_problems(error, "The case is unchanged, and your edits are still in the tables below.")
         return
     with errors_as_messages():
         saved = cases.add(case) if as_new else cases.update(desk.case_id, case, based_on=draft.version)

@@ -6,7 +6,7 @@ from typing import Any
 import streamlit as st
 
 from sscnd.case import TABLES, SheetReading
-from sscnd.report import for_markdown, label
+from sscnd.report import for_markdown
 from sscnd.report.sentences import counted
 
 AUTOMATIC, IGNORE = "?", ""
@@ -22,7 +22,7 @@ def mapping_panel(
     if remembered := [_title(sheet) for sheet in sheets if mapping.get(sheet.key) and sheet.key not in by_hand]:
         st.info(f"Read as you mapped it before: {for_markdown(', '.join(remembered))}.", icon=":material/bookmark:")
     with st.expander("Map sheets and columns by hand", expanded=expanded or bool(by_hand)):
-        st.caption("Once you accept the case, your choices are remembered for sheets of the same name.")
+        st.caption("Once you accept the case, your choices are remembered for files and sheets of the same name.")
         titles = [_title(sheet) for sheet in sheets]
         with st.container(horizontal=True):
             position = st.selectbox(
@@ -48,7 +48,7 @@ def _table_choice(sheet: SheetReading, choices: Mapping[str, Any], by_hand: dict
         by_hand[sheet.key] = {} if chosen == AUTOMATIC else {"table": chosen}
 
     st.session_state["mapped_table"] = choices.get("table", AUTOMATIC)
-    names = _options({name: label(name) for name in TABLES}, sheet.table, "table" in choices)
+    names = _options({name: name.capitalize() for name in TABLES}, sheet.table, "table" in choices)
     st.selectbox(
         "Read it as",
         names,
@@ -89,7 +89,7 @@ def _column_choices(sheet: SheetReading, table: str, choices: Mapping[str, Any],
 
 
 def _options(names: dict[str, str], read_as: str | None, by_hand: bool) -> dict[str, str]:
-    found = "not recognised" if read_as is None else label(read_as) if read_as else "ignored"
+    found = "not recognised" if read_as is None else names[read_as] if read_as else "ignored"
     return {AUTOMATIC: "Automatic" if by_hand else f"Automatic: {found}", IGNORE: "Ignore"} | names
 
 

@@ -4,7 +4,7 @@ import pandas as pd
 import streamlit as st
 
 from sscnd.case import TIERS, Case, CaseError
-from sscnd.report import for_markdown, label
+from sscnd.report import for_markdown
 from sscnd.report.sentences import counted
 from sscnd.ui.charts import table
 from sscnd.ui.maps import network_map
@@ -59,5 +59,5 @@ def _tables_read(case: Case) -> pd.DataFrame:
             holds = counted(frame["name"].nunique(), name[:-1]) if name[:-1] in TIERS else ""
             if "status" in frame:
                 holds += f", {frame.loc[frame['status'] == 'existing', 'name'].nunique():,} existing"
-            rows.append((label(name), len(frame), holds))
+            rows.append((name.capitalize(), len(frame), holds))
     return pd.DataFrame(rows, columns=["Table", "Rows", "Holds"])

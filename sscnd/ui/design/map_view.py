@@ -29,7 +29,14 @@ def map_view(desk: Desk) -> None:
         streets = st.toggle("Street map", help="Fetches the background from OpenStreetMap, so it needs the internet.")
     with canvas:
         clicked = network_map(
-            case, design, key="network_map", clickable=True, products=products, legs=legs, street_tiles=streets
+            case,
+            design,
+            key="network_map",
+            height=None,
+            clickable=True,
+            products=products,
+            legs=legs,
+            street_tiles=streets,
         )
     with site_panel:
         _site_panel(desk, clicked)

@@ -58,7 +58,7 @@ def _describe(desk: Desk, run: Run) -> str:
         facts.append(run.message.partition("\n")[0])
     badges = BADGES[run.state] + (" :orange-badge[Out of date]" if run.out_of_date else "")
     details = for_markdown(" · ".join(filter(None, facts)))
-    return f"**Run {run.id} · {for_markdown(run.label)}** {badges}  \n:small[:gray[{details}]]"
+    return f"**#{run.id} {for_markdown(run.label)}** {badges}  \n:small[:gray[{details}]]"
 
 
 def _actions(desk: Desk, run: Run) -> None:
@@ -85,7 +85,7 @@ def _actions(desk: Desk, run: Run) -> None:
 
 @st.dialog("Delete this run?")
 def _confirm_delete(desk: Desk, run: Run) -> None:
-    st.write(f"**Run {run.id} · {for_markdown(run.label)}** goes with its designs, and links to them stop working.")
+    st.write(f"**#{run.id} {for_markdown(run.label)}** goes with its designs, and links to them stop working.")
     if st.button("Delete for good", type="primary", help="There is no way back."):
         with errors_as_messages():
             desk.workspace.runs.delete(run.id)

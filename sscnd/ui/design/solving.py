@@ -43,7 +43,7 @@ def solve_progress(desk: Desk, run: Run) -> None:
         return
     design = desk.load_design(run.design_id)
     with st.container(horizontal=True, vertical_alignment="center"):
-        title = "Best so far" if run.active else f"Run {run.id} · {for_markdown(run.label)}"
+        title = "Best so far" if run.active else for_markdown(f"#{run.id} {run.label}")
         st.subheader(title, anchor=False)
         about = "Open this design on the map."
         if not run.active and st.button("See the network", icon=":material/hub:", type="primary", help=about):

@@ -1,0 +1,221 @@
+"""The pages without a browser. No worker starts here: a run stays queued until a test gives it an ending."""
+
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from sscnd.case import make_case
+from sscnd.model import Scenario, Weights
+from sscnd.solve import solve
+from sscnd.studies.study import Point, Study
+from sscnd.ui import desk
+from sscnd.ui.data.editor import follow_cities
+from sscnd.ui.links import Link
+from sscnd.ui.navigation import PAGES
+from sscnd.workspace import Workspace
+from sscnd.workspace.recorder import Recorder
+
+APP = Path(__file__).parents[2] / "app.py"
+PLANTS = b"name,city,capacity,fixed_cost\nNorth,Tianjin,900,400\nCentral,Wuhan,1200,350\n"
+CUSTOMERS = b"name,city,demand\nCapital,Beijing,500\n"
+
+
+def small_case(demand=500, name="Small"):
+    plants = [
+        {"name": "North", "latitude": 39, "longitude": 117, "fixed_cost": 400, "status": "existing"},
+        {"name": "Central", "latitude": 30, "longitude": 114, "fixed_cost": 350},
+    ]
+    customers = [{"name": "Capital", "latitude": 40, "longitude": 116, "demand": demand}]
+    return make_case({"plants": plants, "customers": customers}, name)
+
+
+@pytest.fixture
+def workspace(tmp_path, monkeypatch):
+    with Workspace(tmp_path, slots=0) as workspace:
+        monkeypatch.setattr(desk, "_workspace", lambda home: workspace)
+        yield workspace
+
+
+def end_run(workspace, run_id, **ending):
+    recorder, run = Recorder(workspace, run_id), workspace.runs.get(run_id)
+    if not ending:
+        design = solve(workspace.cases.load(run.case_id), run.scenario, method="exact")
+        recorder.study = Study(kind="solve", points=(Point(key="best", label=run.label, design=design),))
+    recorder.save(**ending or {"state": "done"})
+    return workspace.runs.get(run_id)
+
+
+def solved(workspace, case=None, scenario=None):
+    return end_run(workspace, workspace.runs.launch(workspace.cases.add(case or small_case()).id, scenario))
+
+
+def open_tab(page, **query):
+    tab = AppTest.from_file(str(APP), default_timeout=60).switch_page(PAGES[page].script)
+    tab.query_params.update({name: str(value) for name, value in query.items()})
+    return checked(tab.run())
+
+
+def checked(tab):
+    assert [error.value for error in tab.exception] == []
+    return tab
+
+
+def labelled(widgets, label):
+    return next(widget for widget in widgets if label in widget.label)
+
+
+def press(tab, label):
+    return checked(labelled(tab.button, label).click().run())
+
+
+def upload(tab, **files):
+    return checked(tab.file_uploader[0].set_value([(f"{n}.csv", data, "text/csv") for n, data in files.items()]).run())
+
+
+def text(*elements):
+    return " ".join(element.value for group in elements for element in group).replace("\\", "")
+
+
+@pytest.mark.parametrize("page", ["Solve", "Network", "Export"])
+def test_an_empty_page_offers_the_sample(workspace, page):
+    tab = open_tab(page)
+    assert "Start with a case" in text(tab.subheader)
+    press(tab, "Load the sample")
+    assert "Start with a case" not in text(tab.subheader)
+    assert len(workspace.cases.all()) == 1
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_every_page_names_its_case_and_helps_with_every_control(workspace, page):
+    solved(workspace, small_case(name="<b>Q3</b> *plan*"))
+    tab = open_tab(page)
+    assert any("&lt;b&gt;Q3&lt;/b&gt; *plan*" in html.proto.body for html in tab.get("html"))
+    kinds = ("button", "download_button", "slider", "selectbox", "multiselect", "number_input", "toggle", "checkbox")
+    assert [control.label for kind in kinds for control in tab.get(kind) if not control.proto.help] == []
+
+
+@pytest.mark.parametrize("view", ["Against today", "Decisions", "Flows", "Cost and carbon"])
+def test_each_view_of_the_network_has_its_figures(workspace, view):
+    solved(workspace)
+    tab = open_tab("Network")
+    tab.session_state["network_tab"] = view
+    assert len(checked(tab.run()).dataframe[0].value) > 0
+
+
+def test_solve_uses_the_sliders_and_its_design_becomes_the_selected_one(workspace):
+    first = solved(workspace)
+    tab = open_tab("Solve")
+    labelled(tab.slider, "Social").set_value(80).run()
+    labelled(tab.slider, "Carbon").set_value(70).run()
+    press(tab, "Solve")
+    run = workspace.runs.all()[0]
+    assert (run.scenario.weights, run.start) == (Weights(social=0.8, carbon=0.7), (first.design_id,))
+    assert tab.session_state["desk"].design_id == first.design_id
+    run = end_run(workspace, run.id)
+    assert checked(tab.run()).session_state["desk"].design_id == run.design_id
+
+
+def test_the_last_pillar_cannot_be_set_to_nothing(workspace):
+    case = workspace.cases.add(small_case())
+    tab = open_tab("Solve", **Link(case=case.id, draft=Scenario().cost_only()).to_query())
+    checked(labelled(tab.slider, "Economic").set_value(0).run())
+    assert labelled(tab.slider, "Economic").value == 100
+
+
+def test_a_link_to_a_design_opens_its_case_and_scenario(workspace):
+    wanted = solved(workspace, scenario=Scenario().cost_only())
+    solved(workspace, small_case(demand=7))
+    opened = open_tab("Network", design=wanted.design_id).session_state["desk"]
+    assert (opened.case_id, opened.design_id, opened.scenario) == (wanted.case_id, wanted.design_id, wanted.scenario)
+
+
+@pytest.mark.parametrize("query", [{"design": 999}, {"case": 999}, {"draft": "x"}])
+def test_a_dead_link_is_not_passed_off_as_the_design_on_show(workspace, query):
+    solved(workspace)
+    assert "This link" in text(open_tab("Network", **query).warning)
+
+
+def test_a_case_deleted_in_another_tab_is_reported(workspace):
+    run = solved(workspace)
+    tab = open_tab("Network")
+    workspace.cases.delete(run.case_id)
+    assert "has been deleted" in text(checked(tab.run()).warning)
+
+
+@pytest.mark.parametrize("page", ["Home", "Solve", "Network", "Export"])
+def test_results_of_an_edited_case_are_marked(workspace, page):
+    run = solved(workspace)
+    tab = open_tab(page)
+    assert "Out of date" not in text(tab.warning)
+    workspace.cases.update(run.case_id, small_case(demand=600))
+    assert "Out of date" in text(checked(tab.run()).warning)
+
+
+def test_a_failed_run_gives_its_reasons_and_can_be_run_again(workspace):
+    workspace.cases.add(small_case())
+    tab = press(open_tab("Network"), "Solve now")
+    reasons = "No network can meet the demand and the rules.\n- No lane reaches *Capital*."
+    end_run(workspace, workspace.runs.all()[0].id, state="failed", failure="infeasible", message=reasons)
+    assert r"- No lane reaches \*Capital\*" in checked(tab.run()).error[0].value
+    press(tab, "Run again")
+    assert [run.state for run in workspace.runs.all()] == ["queued", "failed"]
+    assert not tab.error
+
+
+def test_a_newer_workspace_is_refused_untouched(tmp_path, monkeypatch):
+    with Workspace(tmp_path):
+        (file,) = [path for path in tmp_path.iterdir() if path.is_file() and path.read_bytes().startswith(b"SQLite")]
+    with closing(sqlite3.connect(file)) as database:
+        database.execute("PRAGMA user_version = 99")
+    before = file.read_bytes()
+    monkeypatch.setenv("SSCND_HOME", str(tmp_path))
+    assert "newer" in text(open_tab("Network").error)
+    assert file.read_bytes() == before
+
+
+def test_a_bad_upload_names_the_place_and_leaves_the_case_alone(workspace):
+    case = workspace.cases.add(small_case())
+    tab = upload(open_tab("Data"), plants=PLANTS.replace(b"1200", b"lots"), customers=CUSTOMERS)
+    assert 'plants.csv, row 3, column "capacity"' in text(tab.markdown)
+    assert "Use as a new case" not in [button.label for button in tab.button]
+    assert workspace.cases.all() == [case]
+
+
+def test_an_upload_can_replace_the_data_of_the_current_case(workspace):
+    case = workspace.cases.add(small_case())
+    tab = upload(open_tab("Data"), plants=PLANTS, customers=CUSTOMERS)
+    assert workspace.cases.all() == [case]
+    press(tab, "Replace")
+    assert workspace.cases.load(case.id).plants["capacity"].tolist() == [900, 1200]
+
+
+def test_a_mapping_by_hand_is_used_and_remembered(workspace):
+    files = {"plants": PLANTS.replace(b"capacity", b"ceiling"), "ledger": b"who,city,takes\nCapital,Beijing,500\n"}
+    tab = upload(open_tab("Data"), **files)
+    assert tab.error
+    for sheet, choices in enumerate(
+        [{"ceiling": "capacity"}, {"Read it as": "customers", "who": "name", "takes": "demand"}]
+    ):
+        labelled(tab.selectbox, "Sheet").set_value(sheet).run()
+        for label, choice in choices.items():
+            checked(labelled(tab.selectbox, label).set_value(choice).run())
+    press(tab, "Use as a new case")
+    case = workspace.cases.load(workspace.cases.all()[0].id)
+    assert (case.plants["capacity"].tolist(), case.customers["demand"].tolist()) == ([900, 1200], [500])
+
+    later = upload(open_tab("Data"), **files)
+    assert "Read 2 plants and 1 customer" in text(later.success)
+    assert "as you mapped it before" in text(later.info)
+
+
+def test_changing_a_city_moves_the_whole_site_unless_coordinates_are_typed_too():
+    before = pd.DataFrame({"name": ["A", "A", "B", "C"], "city": "Wuhan", "country": "", "latitude": 30.0})
+    before["longitude"] = 114.0
+    after = before.assign(city=["Hefei", "Wuhan", "Hefei", "Wuhan"], latitude=[30.0, 30.0, 31.0, 30.0])
+    moved = follow_cities(before, after)
+    assert moved["city"].tolist() == ["Hefei", "Hefei", "Hefei", "Wuhan"]
+    assert moved["latitude"].fillna(0).tolist() == [0, 0, 31, 30]
