@@ -40,7 +40,7 @@ class Job:
         unlimited = self.args.seconds is None and self.args.generations is not None
         return options | ({"seconds": None} if unlimited else {})
 
-    def time_limit(self, name: str = "seconds", share: float = 1.0) -> dict[str, float]:
+    def time_limit(self, name: str = "seconds", share: float = 1.0) -> dict[str, Any]:
         """A share of what is left of --seconds, as the option of this name; nothing if there is no --seconds."""
         if self.args.seconds is None:
             return {}

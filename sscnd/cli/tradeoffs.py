@@ -70,8 +70,7 @@ def _run(args: Namespace, kind: str, **own: Any) -> None:
 def _comparison_report(job: Job, study: Study) -> str:
     from sscnd.report.html import comparison_report, design_report  # loads Plotly and Folium
 
-    if len(study.designs) == 1:  # stopped half way
-        return design_report(job.case, *study.designs.values())
-    single, triple = study.points
-    designs = study.designs
-    return comparison_report(job.case, designs["single"], designs["triple"], labels=(single.label, triple.label))
+    designs = list(study.designs.values())
+    if len(designs) == 1:  # stopped half way
+        return design_report(job.case, designs[0])
+    return comparison_report(job.case, designs[0], designs[1], labels=(study.points[0].label, study.points[1].label))

@@ -27,20 +27,22 @@ def test_a_request_for_another_host_is_refused(server, path):
 
 def test_a_deep_link_needs_the_password_once_for_each_browser(browser, tmp_path):
     blocked = []
-    with Server(tmp_path, SSCND_PASSWORD="open sesame") as server:
-        with offline_context(browser, server.url, blocked) as context:
-            page = context.new_page()
-            page.goto("/Solve")
-            for guess, outcome in (("open", "That is not the password"), ("open sesame", "Start with a case")):
-                expect(page.get_by_role("heading", name="Sign in")).to_be_visible()
-                page.locator("input[type=password]").fill(guess)
-                button(page, "Sign in").click()
-                expect(page.get_by_text(outcome)).to_be_visible()
-            settle(page)
-            page.reload()
-            expect(page.get_by_text("Start with a case")).to_be_visible()
-
-            context.add_cookies([{"name": "sscnd_pass", "value": "made-up", "url": server.url}])
-            page.reload()
+    with (
+        Server(tmp_path, SSCND_PASSWORD="open sesame") as server,
+        offline_context(browser, server.url, blocked) as context,
+    ):
+        page = context.new_page()
+        page.goto("/Solve")
+        for guess, outcome in (("open", "That is not the password"), ("open sesame", "Start with a case")):
             expect(page.get_by_role("heading", name="Sign in")).to_be_visible()
+            page.locator("input[type=password]").fill(guess)
+            button(page, "Sign in").click()
+            expect(page.get_by_text(outcome)).to_be_visible()
+        settle(page)
+        page.reload()
+        expect(page.get_by_text("Start with a case")).to_be_visible()
+
+        context.add_cookies([{"name": "sscnd_pass", "value": "made-up", "url": server.url}])
+        page.reload()
+        expect(page.get_by_role("heading", name="Sign in")).to_be_visible()
     assert blocked == []
