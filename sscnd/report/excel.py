@@ -54,7 +54,7 @@ def _write_summary(workbook: Workbook, summary: Any, case: Case, design: Design)
     paragraphs = [(text, style) for text, style in paragraphs if text]
     for row, (text, style) in enumerate(paragraphs):
         workbook.write_paragraph(summary, row, text, _SUMMARY_WIDTHS, **style)
-    figures = workbook.write_frame(summary, len(paragraphs) + 1, tables.indicators(design).astype({"Value": object}))
+    figures = workbook.write_frame(summary, len(paragraphs) + 1, tables.indicators(design))
     top = figures.header_row + len(figures.frame) + 2
     summary.write_string(top, 0, "In this workbook", workbook.style(bold=True))
     link = workbook.style(font_color=TIER_COLOURS["distributor"], underline=1)

@@ -48,6 +48,12 @@ def percent(fraction: float | None, signed: bool = False) -> str:
     return f"{sign}{round(size, places):,.10g}%"
 
 
+def rounded_up(value: float) -> float:
+    """A positive number to two digits, so that "at most" stays true."""
+    step = 10.0 ** (math.floor(math.log10(value)) - 1)
+    return math.ceil(value / step - 1e-9) * step
+
+
 def relative_change(before: float, after: float) -> float:
     """The change as a fraction of `before`; NaN for a change from zero."""
     if math.isclose(before, after, rel_tol=_SAME, abs_tol=1e-9):
@@ -80,6 +86,17 @@ def decimals(values: pd.Series) -> int:
     if typical >= 10:
         return 0 if typical >= 100 else 1
     return 2 if typical >= 1 or sizes.max() >= 10 else min(3 - math.floor(math.log10(typical)), 8)
+
+
+def cell_decimals(frame: pd.DataFrame, values: pd.Series) -> list[int]:
+    """Decimal places down one of a frame's columns: alike, unless rows have a "Unit" each or text is mixed in."""
+    if pd.api.types.is_numeric_dtype(values) and "Unit" not in frame:
+        return [decimals(values)] * len(values)
+    return [decimals(pd.Series([value])) if is_number(value) else 0 for value in values.tolist()]
+
+
+def is_number(value: object) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool)
 
 
 def _in_full(value: float, digits: int) -> str:

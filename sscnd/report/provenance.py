@@ -110,8 +110,6 @@ def _rule_value(name: str, value: list[str] | float, currency: str) -> str:
 def _settings(case: Case) -> Iterator[str]:
     settings = case.settings
     yield "All figures are for one planning period" + (f", in {settings.currency}." if settings.currency else ".")
-    if case.places()["latitude"].notna().any():
-        yield f"A distance that no lane states is {settings.circuity:g} times the straight line."
     if (case.plants["jobs"] > 0).any() or (case.distributors["jobs"] > 0).any():
         yield (
             "A site with jobs and no stated minimum, unless it must open, handles at least "

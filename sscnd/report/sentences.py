@@ -7,7 +7,7 @@ from sscnd.model import Design, Rules
 from sscnd.model.design import PROVEN_GAP
 from sscnd.report.labels import label
 from sscnd.report.network import site_summary
-from sscnd.report.numbers import amount, percent
+from sscnd.report.numbers import amount, percent, rounded_up
 
 _MOST_NAMES = 15
 
@@ -15,6 +15,9 @@ _MOST_NAMES = 15
 def optimality_sentence(design: Design) -> str:
     """How far from the best possible design this one can be at most."""
     if design.gap is None:
+        # A study that picks a design by other means than the score says in the first note what it is.
+        if design.notes and design.notes[0].startswith("This is "):
+            return design.notes[0]
         return (
             "This is the best design found, with no guarantee: the search did not establish how much better "
             "another could be. Solve again for longer, with the default method, to get one."
@@ -25,9 +28,9 @@ def optimality_sentence(design: Design) -> str:
         best = "the cheapest possible design" if on_cost else "the best possible design for these weights"
         ruled = " under the scenario's rules" if design.scenario.rules != Rules() else ""
         return f"This is {best}{ruled}, proven to within {percent(PROVEN_GAP)}."
-    gap = percent(_rounded_up(design.gap))
+    gap = percent(rounded_up(design.gap))
     if on_cost:
-        saving = amount("cost", _rounded_up(design.gap * cost), design.currency)
+        saving = amount("cost", rounded_up(design.gap * cost), design.currency)
         proof = f"Proven: another design could save at most {gap} of the cost ({saving})."
     else:
         proof = f"Proven: another design could score at most {gap} better under these weights."
@@ -78,7 +81,4 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
-def _rounded_up(value: float) -> float:
-    """To two digits, so that "at most" stays true."""
-    step = 10.0 ** (math.floor(math.log10(value)) - 1)
-    return math.ceil(value / step - 1e-9) * step
+_rounded_up = rounded_up

@@ -14,7 +14,7 @@ import pandas as pd
 import xlsxwriter
 
 from sscnd.errors import InputError
-from sscnd.report.numbers import decimals
+from sscnd.report.numbers import cell_decimals, decimals, is_number
 from sscnd.report.palette import TIER_COLOURS
 
 Target = str | Path | IO[bytes]
@@ -103,17 +103,20 @@ class Workbook:
         """Write a header and its rows, starting at row `top` of the first column."""
         lines = [1] * len(frame)
         for at, (name, values) in enumerate(frame.items()):
-            numeric = _is_numeric(values) or pd.api.types.infer_dtype(values) == "floating"
+            numeric = _is_numeric(values)
             gap = int(at > 0)  # keeps text clear of the numbers to its left
             header = self.style(**STYLES["header"], align="right" if numeric else "left", indent=2 if numeric else gap)
             worksheet.write_string(top, at, str(name), header)
-            column_style = self._number_style(values) if _is_numeric(values) else None
+            places = cell_decimals(frame, values)
+            number_styles = {
+                n: self.style(num_format=f"#,##0.{'0' * n}".rstrip("."), valign="top") for n in set(places)
+            }
             wraps = _longest(values) > _WIDEST
-            text_style = self.style(num_format="@", valign="top", text_wrap=wraps, indent=gap)
+            text_style = self.style(num_format="@", align="left", valign="top", text_wrap=wraps, indent=gap)
             for row, value in enumerate(values.tolist(), top + 1):
-                if isinstance(value, int | float) and not isinstance(value, bool):
+                if is_number(value):
                     if math.isfinite(value):
-                        worksheet.write_number(row, at, value, column_style or self._number_style(pd.Series([value])))
+                        worksheet.write_number(row, at, value, number_styles[places[row - top - 1]])
                 elif value is not None and value is not pd.NA and value != "":
                     _write_text(worksheet, row, at, str(value), text_style)
                     if wraps:
@@ -131,9 +134,6 @@ class Workbook:
         _write_text(worksheet, row, 0, text, cell_style)
         size = style.get("font_size", 11) / 11
         worksheet.set_row(row, _lines(text, sum(widths) / size) * _LINE_HEIGHT * size + 3)
-
-    def _number_style(self, values: pd.Series) -> Any:
-        return self.style(num_format=f"#,##0.{'0' * decimals(values)}".rstrip("."), valign="top")
 
 
 @contextmanager

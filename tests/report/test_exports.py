@@ -1,5 +1,6 @@
 import io
 import json
+import re
 import subprocess
 import sys
 import zipfile
@@ -10,7 +11,8 @@ import pytest
 
 from sscnd.errors import InputError
 from sscnd.report import Table, csv_zip, open_workbook, to_csv, to_geojson, write_excel
-from sscnd.report.html import design_report
+from sscnd.report.html import comparison_report, design_report
+from sscnd.solve import solve
 from tests.report.examples import CHINESE, FORMULA, ODD_NAMES, odd_network, pacific, unplaced
 
 
@@ -77,6 +79,17 @@ def test_a_failed_export_says_where_and_spares_the_old_file(tmp_path):
 def test_a_design_is_not_exported_with_another_case(export):
     with pytest.raises(InputError, match="solved on other data"):
         export(pacific()[0], unplaced()[1])
+
+
+def test_a_comparison_shows_both_designs_and_what_sets_them_apart():
+    case, short = odd_network()
+    served = solve(case, short.scenario.with_value("rules.shortage_cost", None), method="exact", seconds=60)
+    body = comparison_report(case, short, served, ("<i>Short", "Served")).rpartition("</head>")[2]
+    assert "&lt;i&gt;Short: This design does not meet all demand" in body
+    assert "<i>Short" not in body
+    assert body.count("<iframe") == 2
+    assert re.search(r'<tr class="worse">(<td[^>]*>[^<]*</td>)?<td[^>]*>Cost', body)
+    assert re.search(r"1,000 CNY a unit</td><td[^>]*>–<", body)
 
 
 def test_csv_keeps_chinese_and_negative_numbers_and_defuses_formulas():

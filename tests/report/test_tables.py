@@ -56,6 +56,7 @@ def test_the_guarantee_is_never_overstated():
     design = odd_network()[1]
     assert "cheapest possible" in optimality_sentence(design)
     assert "no guarantee" in optimality_sentence(replace(design, bound=None))
+    assert optimality_sentence(replace(design, bound=None, notes=("This is a point.",))) == "This is a point."
     loose = replace(design, bound=design.objective * (1 - 0.01201))
     assert "at most 1.3% of the cost (140 CNY)" in optimality_sentence(loose)
     weighted = replace(design, objective=2.0, bound=1.9)

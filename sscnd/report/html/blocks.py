@@ -14,7 +14,7 @@ from sscnd.model import INDICATORS, Design
 from sscnd.report.figures import tier_diagram
 from sscnd.report.labels import label
 from sscnd.report.maps import can_map, map_html
-from sscnd.report.numbers import amount, decimals
+from sscnd.report.numbers import amount, cell_decimals, is_number
 from sscnd.report.palette import BETTER, INDICATOR_COLOURS, WORSE
 from sscnd.report.tables import NO_DATA, is_measured
 from sscnd.report.workbook import Table
@@ -59,10 +59,6 @@ def paragraph(text: str, kind: str = "") -> Markup:
     return Markup('<p class="{}">{}</p>').format(kind, text) if text else Markup()
 
 
-def side_by_side(*blocks: Markup) -> Markup:
-    return Markup('<div class="columns">{}</div>').format(Markup().join(map(Markup("<div>{}</div>").format, blocks)))
-
-
 def cards(design: Design) -> Markup:
     card = Markup('<div style="border-color: {}"><span>{}</span><b>{}</b></div>')
     figures = {
@@ -88,18 +84,18 @@ def network(case: Case, design: Design, height: int = 520) -> Markup:
     return frame.format(height, map_html(case, design))
 
 
-def grid(frame: pd.DataFrame, row_kinds: Iterable[str] = (), whole: bool = False) -> Markup:
-    """A table, cut to MOST_ROWS with a note unless `whole`. `row_kinds` marks each row "better" or "worse"."""
+def grid(frame: pd.DataFrame, whole: bool = False) -> Markup:
+    """A table, cut to MOST_ROWS with a note unless `whole`. A column "Verdict" colours its rows' last cell."""
     shown = frame if whole else frame.head(MOST_ROWS)
     aligned = ["number" if pd.api.types.is_numeric_dtype(values) else "" for _, values in shown.items()]
-    kinds = iter(row_kinds)
+    kinds = iter(shown["Verdict"].str.lower() if "Verdict" in shown else ())
 
     def row(tag: str, texts: Iterable[object], kind: str = "") -> Markup:
         cell = Markup(f'<{tag} class="{{}}">{{}}</{tag}>')
         cells = (cell.format(align, text) for align, text in zip(aligned, texts, strict=True))
         return Markup('<tr class="{}">{}</tr>').format(kind, Markup().join(cells))
 
-    columns = [_texts(values) for _, values in shown.items()]
+    columns = [_texts(shown, values) for _, values in shown.items()]
     body = Markup().join(row("td", texts, next(kinds, "")) for texts in zip(*columns, strict=True))
     cut = f"The first {MOST_ROWS} of {len(frame):,} rows. The Excel export has them all." * (len(frame) > len(shown))
     table = Markup('<table class="{}"><thead>{}</thead><tbody>{}</tbody></table>')
@@ -110,14 +106,8 @@ def titled(table: Table, whole: bool = False) -> Markup:
     return section(table.title, paragraph(table.note, "note"), grid(table.frame, whole=whole))
 
 
-def _texts(values: pd.Series) -> list[str]:
-    """A column of numbers shares its decimal places; a number among text gets its own."""
-    shared = decimals(values) if pd.api.types.is_numeric_dtype(values) else None
+def _texts(frame: pd.DataFrame, values: pd.Series) -> list[str]:
     return [
-        ""
-        if pd.isna(value)
-        else f"{value:,.{decimals(pd.Series([value])) if shared is None else shared}f}"
-        if isinstance(value, int | float) and not isinstance(value, bool)
-        else str(value)
-        for value in values.tolist()
+        "" if pd.isna(value) else f"{value:z,.{places}f}" if is_number(value) else str(value)
+        for value, places in zip(values.tolist(), cell_decimals(frame, values), strict=True)
     ]

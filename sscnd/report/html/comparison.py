@@ -1,0 +1,69 @@
+"""The report that compares two designs."""
+
+import pandas as pd
+
+from sscnd.case import Case
+from sscnd.model import Design
+from sscnd.report.html.blocks import chart, grid, network, page, paragraph, section, titled
+from sscnd.report.numbers import MISSING
+from sscnd.report.provenance import assumptions_table, check_same_case, scenario_table
+from sscnd.report.sentences import decisions_sentence, optimality_sentence, shortage_sentence, warnings_sentence
+from sscnd.report.tradeoffs import comparison_tables, trade_sentence
+from sscnd.report.tradeoffs.figures import change_bars
+
+
+def comparison_report(
+    case: Case,
+    first: Design,
+    second: Design,
+    labels: tuple[str, str] = ("First design", "Second design"),
+    second_case: Case | None = None,
+) -> str:
+    """One HTML page on what `second` changes from `first`. Give `second_case` if the case was edited between them."""
+    if labels[0] == labels[1]:
+        labels = (f"{labels[0]} (1)", f"{labels[1]} (2)")
+    sides = list(zip(labels, (case, second_case or case), (first, second), strict=True))
+    for _, own_case, design in sides:
+        check_same_case(own_case, design)
+    indicators, differences = comparison_tables(first, second, labels)
+    warnings = [f"{name}: {text}" for name, _, design in sides if (text := shortage_sentence(design))]
+    if first.case_fingerprint != second.case_fingerprint:
+        warnings.append("The two designs were solved on different data, which may explain part of the difference.")
+    networks = (
+        section(
+            name,
+            paragraph(f"{decisions_sentence(design)} {optimality_sentence(design)}", "note"),
+            network(own_case, design, height=410),
+        )
+        for name, own_case, design in sides
+    )
+    return page(
+        f"{labels[1]} against {labels[0]}",
+        [
+            paragraph(case.name),
+            *(paragraph(warning, "warning") for warning in warnings),
+            paragraph(trade_sentence(first, second), "lead"),
+            paragraph(warnings_sentence(case)),
+            section("Indicators", grid(indicators.frame), chart(change_bars(first, second))),
+            *networks,
+            titled(differences, whole=True) if len(differences.frame) else paragraph("Both run the same sites."),
+            section("Scenarios", grid(_scenarios(first, second, labels), whole=True)),
+            section("Assumptions", grid(_assumptions(sides), whole=True)),
+        ],
+    )
+
+
+def _scenarios(first: Design, second: Design, labels: tuple[str, str]) -> pd.DataFrame:
+    values = [
+        scenario_table(design.scenario, design.currency).set_index(["Section", "Setting"])["Value"]
+        for design in (first, second)
+    ]
+    table = pd.concat(values, axis="columns", keys=labels).fillna(MISSING)
+    return table.reset_index(allow_duplicates=True)
+
+
+def _assumptions(sides: list[tuple[str, Case, Design]]) -> pd.DataFrame:
+    """What both designs rest on once, and the rest under its design's name."""
+    stated = pd.concat([assumptions_table(case, design).assign(Design=name) for name, case, design in sides])
+    stated["Design"] = stated["Design"].mask(stated.duplicated(["Kind", "Statement"], keep=False), "Both")
+    return stated.drop_duplicates().sort_values("Design", key=lambda names: names != "Both", kind="stable")
