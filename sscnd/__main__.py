@@ -1,8 +1,6 @@
 """`python -m sscnd` is the `sscnd` command."""
 
-import sys
-
-from sscnd.cli import main
+from sscnd.cli import run
 
 if __name__ == "__main__":
-    sys.exit(main())
+    run()

@@ -1,5 +1,5 @@
 """The command line. Each command's module is imported only when it is run, so that start-up is quick."""
 
-from sscnd.cli.entry import main
+from sscnd.cli.entry import main, run
 
-__all__ = ["main"]
+__all__ = ["main", "run"]

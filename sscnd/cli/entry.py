@@ -4,7 +4,10 @@ import io
 import os
 import pkgutil
 import sys
+import threading
 from collections.abc import Sequence
+from contextlib import suppress
+from typing import NoReturn
 
 from sscnd.cli.parser import build_parser
 from sscnd.cli.terminal import tell
@@ -12,6 +15,16 @@ from sscnd.errors import SscndError
 
 INTERRUPTED = 130
 PIPE_CLOSED = 141
+
+
+def run() -> NoReturn:
+    """The program. It ends on time, without waiting for a solver thread that overran."""
+    code = main()
+    if any(not thread.daemon for thread in threading.enumerate() if thread is not threading.main_thread()):
+        with suppress(OSError):
+            sys.stdout.flush()
+        os._exit(code)
+    sys.exit(code)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

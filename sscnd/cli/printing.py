@@ -1,6 +1,7 @@
 """Designs and tables as text."""
 
 import math
+import shutil
 from typing import Any
 
 import pandas as pd
@@ -9,8 +10,11 @@ from sscnd.cli.terminal import show
 from sscnd.model import INDICATORS, Design
 from sscnd.report import Table, amount, decisions_sentence, label, optimality_sentence, shortage_sentence, tables
 from sscnd.report.numbers import decimals
+from sscnd.report.sentences import counted
 
 MOST_ROWS = 40
+WIDTH = 160  # where there is no terminal to ask
+LEAST_WIDTH = 80
 
 
 def show_design(design: Design, *, proof: bool = True) -> None:
@@ -26,13 +30,18 @@ def show_design(design: Design, *, proof: bool = True) -> None:
 
 
 def show_table(table: Table, most_rows: int | None = MOST_ROWS) -> None:
+    """A table, without the last rows and columns where there are too many."""
     if table.frame.empty:
         return
     texts = table.frame.iloc[:most_rows].apply(_texts)
+    width = max(shutil.get_terminal_size((WIDTH, 0)).columns, LEAST_WIDTH)
     with pd.option_context("display.unicode.east_asian_width", True):
-        show(f"\n{table.title}\n{texts.to_string(index=False)}")
-    if hidden := len(table.frame) - len(texts):
-        show(f"... and {hidden:,} more rows, which --xlsx writes.")
+        while len((text := texts.to_string(index=False)).partition("\n")[0]) > width and texts.shape[1] > 2:
+            texts = texts.iloc[:, :-1]
+    show(f"\n{table.title}\n{text}")
+    hidden = zip(table.frame.shape, texts.shape, ("more row", "more column"), strict=True)
+    if missing := [counted(whole - shown, what) for whole, shown, what in hidden if whole > shown]:
+        show(f"... and {' and '.join(missing)}, which --xlsx writes.")
 
 
 def _texts(column: pd.Series) -> pd.Series:

@@ -8,7 +8,7 @@ from sscnd.cli.printing import show_table
 from sscnd.cli.terminal import show, watching
 from sscnd.errors import InputError
 from sscnd.report.sentences import counted
-from sscnd.report.tradeoffs import study_tables, write_study
+from sscnd.report.tradeoffs import headline, study_tables, write_study
 from sscnd.studies import Study
 from sscnd.studies.kinds import STUDIES
 from sscnd.studies.sweep import parse_values
@@ -52,7 +52,7 @@ def _run(args: Namespace, kind: str, **own: Any) -> None:
             on_update=lambda so_far, fraction: watch.report(fraction, counted(len(so_far.designs), "design")),
             stop=watch.stopped,
         )
-    job.note(job.case.notes)
+    job.note((*job.case.notes, *study.notes))
     job.note(note for design in study.designs.values() for note in design.notes)
     try:
         job.save(
@@ -61,8 +61,7 @@ def _run(args: Namespace, kind: str, **own: Any) -> None:
             html=lambda: _comparison_report(job, study),
         )
     finally:
-        for note in study.notes:
-            show(note)
+        show("\n".join(headline(study)))
         for table in study_tables(study)[:1]:
             show_table(table, most_rows=None)
 

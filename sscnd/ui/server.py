@@ -17,6 +17,7 @@ from starlette.middleware.trustedhost import TrustedHostMiddleware
 
 from sscnd.errors import InputError
 from sscnd.ui.access import LOGIN_NEEDED, all_loopback, keep_offline, login_configured
+from sscnd.ui.messages import show_uncaught
 from sscnd.workspace import Workspace
 
 LOOPBACK_NAMES = ("localhost", "127.0.0.1", "::1")
@@ -41,7 +42,7 @@ def serve(*, address: str, port: int | None, names: Sequence[str], open_browser:
             threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
         yield
 
-    app = st.App(script, middleware=[host_check], lifespan=announce)
+    app = st.App(script, middleware=[host_check], lifespan=announce, on_script_error=show_uncaught)
     if not all_loopback([address, *hosts]) and not login_configured():
         raise InputError(LOGIN_NEEDED)
     _check_address(address, port)

@@ -1,10 +1,13 @@
 """The detached process that carries out one run."""
 
+import math
+import os
 import sys
 import threading
+import time
 import traceback
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
 from typing import Any
 
 from sscnd.errors import InfeasibleError, InputError, NoDesignError, SscndError
@@ -18,7 +21,9 @@ from sscnd.workspace.recorder import Recorder
 from sscnd.workspace.records import SOLVE, Run
 from sscnd.workspace.store import Workspace
 
-SAVE_SECONDS = 0.25
+SAVE_SECONDS = 0.2
+STOP_GRACE_SECONDS = 3.0  # then the run ends with its last news, whatever the solver is doing
+STOPPED_EMPTY = "Stopped before a design was found."
 FAILURES = {InfeasibleError: "infeasible", NoDesignError: "no_design", InputError: "input"}
 
 
@@ -33,16 +38,36 @@ class Worker:
     def work(self) -> None:
         """Carry out the run, and store how it ended."""
         try:
-            with self._reporting():
-                self._compute()
-            self._recorder.save(**({"state": "stopped"} if self._stop.is_set() else {"state": "done", "fraction": 1}))
+            self._supervise()
+            if not self._stop.is_set():
+                self._recorder.save(state="done", fraction=1)
+            else:
+                self._recorder.save(state="stopped", message="" if self._recorder.study else STOPPED_EMPTY)
         except Exception as error:
             with suppress(NotFoundError):
                 self._recorder.save_failure(**self._ending(error))
 
+    def _supervise(self) -> None:
+        """Compute on another thread, while this one stores the news, passes on Stop and tends the queue."""
+        db, give_up_at = self._workspace.db, math.inf
+        executor = ThreadPoolExecutor(1)
+        computing = executor.submit(self._compute)
+        executor.shutdown(wait=False)
+        while not wait([computing], SAVE_SECONDS).done:
+            if time.monotonic() > give_up_at:
+                return
+            # The disk may have room again by the next turn, and the last save reports what remains wrong.
+            with suppress(WorkspaceError, NotFoundError):
+                if not db.rows("SELECT 1 FROM runs WHERE id = ? AND NOT stop_requested", self._run.id):
+                    self._stop.set()
+                    give_up_at = min(give_up_at, time.monotonic() + STOP_GRACE_SECONDS)
+                self._recorder.save()
+                tend(db, self._slots)
+        computing.result()
+
     def _ending(self, error: Exception) -> dict[str, str]:
         if isinstance(error, NoDesignError) and self._stop.is_set():
-            return {"state": "stopped", "message": "Stopped before a design was found."}
+            return {"state": "stopped", "message": STOPPED_EMPTY}
         failure = next((name for kind, name in FAILURES.items() if isinstance(error, kind)), "fault")
         message = str(error)
         if not isinstance(error, SscndError):
@@ -87,27 +112,6 @@ class Worker:
     def _on_update(self, study: Study, fraction: float) -> None:
         self._recorder.study, self._recorder.progress = study, {"fraction": fraction}
 
-    @contextmanager
-    def _reporting(self) -> Iterator[None]:
-        finished = threading.Event()
-        reporter = threading.Thread(target=self._report, args=(finished,), daemon=True)
-        reporter.start()
-        try:
-            yield
-        finally:
-            finished.set()
-            reporter.join()
-
-    def _report(self, finished: threading.Event) -> None:
-        db = self._workspace.db
-        while not finished.wait(SAVE_SECONDS):
-            # The disk may have room again by the next turn, and the last save reports what remains wrong.
-            with suppress(WorkspaceError, NotFoundError):
-                if not db.rows("SELECT 1 FROM runs WHERE id = ? AND NOT stop_requested", self._run.id):
-                    self._stop.set()
-                self._recorder.save()
-                tend(db, self._slots)
-
 
 def _figures(source: Design | Progress) -> dict[str, Any]:
     return {"objective": source.objective, "bound": source.bound, "trace": tuple(source.trace)}
@@ -127,4 +131,11 @@ def main(home: str, run_id: int, slots: int, token: str) -> None:
 
 
 if __name__ == "__main__":
-    main(sys.argv[1], int(sys.argv[2]), int(sys.argv[3]), sys.argv[4])
+    status = 1
+    try:
+        main(sys.argv[1], int(sys.argv[2]), int(sys.argv[3]), sys.argv[4])
+        status = 0
+    except Exception:
+        traceback.print_exc()
+    finally:
+        os._exit(status)  # without waiting for a solver thread that overran its time

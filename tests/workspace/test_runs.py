@@ -1,12 +1,14 @@
 """How runs end, carried out in this process."""
 
+import threading
+
 import pytest
 
 from sscnd.model import Rules, Scenario
 from sscnd.studies.kinds import STUDIES
 from sscnd.studies.study import Point, Study
 from sscnd.workspace import NotFoundError
-from tests.workspace.conftest import eventually, solved, two_plants, work
+from tests.workspace.conftest import PATIENCE, eventually, solved, two_plants, work
 
 EXACT = {"method": "exact"}
 
@@ -53,6 +55,23 @@ def test_a_study_that_breaks_keeps_its_points(workspace, monkeypatch):
 def test_a_queued_run_stops_at_once(workspace):
     workspace.runs.stop(run_id := workspace.runs.launch(1))
     assert workspace.runs.get(run_id).state == "stopped"
+
+
+def test_stop_ends_a_study_that_does_not_listen_and_keeps_its_points(workspace, monkeypatch):
+    released = threading.Event()
+
+    def deaf(case, scenario, *, start, on_update, stop):
+        on_update(Study("deaf", (Point("a", "A", solved(), {}),)), 0.5)
+        workspace.db.write("UPDATE runs SET stop_requested = 1")
+        released.wait(PATIENCE)
+        raise AssertionError("was waited for")
+
+    monkeypatch.setitem(STUDIES, "deaf", deaf)
+    monkeypatch.setattr("sscnd.workspace.worker.STOP_GRACE_SECONDS", 0)
+    run = work(workspace, workspace.runs.launch(1, kind="deaf"))
+    released.set()
+    assert (run.state, run.fraction) == ("stopped", 0.5)
+    assert workspace.runs.study(run.id).design_ids == {"a": run.design_id}
 
 
 def test_a_deleted_run_stops_its_worker_and_leaves_nothing(workspace, monkeypatch):
