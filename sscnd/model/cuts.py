@@ -40,16 +40,21 @@ def cover_rows(f: Formulation) -> tuple[Floats, Floats]:
     return weights.reshape(len(needs), len(f.run)), np.array(list(needs.values())) * (1 - 1e-9)
 
 
-def linking_rows(f: Formulation, lanes: Ints) -> sparse.csr_array:
-    """rows @ x <= 0: a lane carries at most its limit, and nothing unless its owner runs."""
+def linking_rows(f: Formulation, lanes: Ints, columns: Ints) -> sparse.csr_array:
+    """rows @ x[columns] <= 0: a lane carries at most its limit, and nothing unless its owner runs.
+
+    `columns` starts with the modes that may run, in order, and holds the lanes.
+    """
     net = f.network
-    first = np.searchsorted(net.modes.site, np.arange(len(net.sites.name) + 1))
+    first = np.searchsorted(net.modes.site[columns[columns < len(f.run)]], np.arange(len(net.sites.name) + 1))
+    order = np.argsort(columns, kind="stable")
+    position = order[np.searchsorted(columns, f.flow[lanes], sorter=order)]
     starts, stops = first[net.lanes.owner[lanes]], first[net.lanes.owner[lanes] + 1]
     row = np.arange(len(lanes))
     mode_row = row.repeat(stops - starts)
     values = np.concatenate([np.ones(len(lanes)), -f.lane_limit[lanes][mode_row]])
-    at = (np.concatenate([row, mode_row]), np.concatenate([f.flow[lanes], f.run[spans(starts, stops)]]))
-    return sparse.csr_array((values, at), shape=(len(lanes), f.columns.size))
+    at = (np.concatenate([row, mode_row]), np.concatenate([position, spans(starts, stops)]))
+    return sparse.csr_array((values, at), shape=(len(lanes), len(columns)))
 
 
 def tightened(f: Formulation, linked_lanes: Ints) -> Programme:
@@ -57,9 +62,10 @@ def tightened(f: Formulation, linked_lanes: Ints) -> Programme:
     base, (weights, needs) = f.programme, cover_rows(f)
     covers = sparse.csr_array(weights)
     covers.resize((len(needs), f.columns.size))
+    links = linking_rows(f, linked_lanes, np.arange(f.columns.size))
     return replace(
         base,
-        matrix=sparse.vstack([base.matrix, covers, linking_rows(f, linked_lanes)], format="csc"),
+        matrix=sparse.vstack([base.matrix, covers, links], format="csc"),
         row_lower=np.concatenate([base.row_lower, needs, np.full(len(linked_lanes), -np.inf)]),
         row_upper=np.concatenate([base.row_upper, np.full(len(needs), np.inf), np.zeros(len(linked_lanes))]),
     )

@@ -113,6 +113,15 @@ class Formulation:
         touched[matrix.indices[np.repeat(quantities, np.diff(matrix.indptr))]] = True
         return np.flatnonzero(~touched)
 
+    def columns_of(self, modes: Flags) -> Flags:
+        """The columns that can be above zero while no other modes run."""
+        net, usable = self.network, self.programme.upper > 0
+        alive = np.append(net.sites_running(modes), True)
+        usable[self.run] &= modes
+        usable[self.work] &= modes[net.work.mode]
+        usable[self.flow] &= alive[net.lanes.owner] & alive[net.stocks.site[net.lanes.head]]
+        return usable
+
     def plan(self, running: Flags, columns: Ints, values: Floats) -> Plan:
         """The plan that a solution describes, given as the values of some columns."""
         net = self.network

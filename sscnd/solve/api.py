@@ -2,10 +2,12 @@
 
 import time
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from sscnd.case import Case
 from sscnd.model.design import Design
+from sscnd.model.goal import Limit
+from sscnd.model.indicators import COST
 from sscnd.model.plan import Plan
 from sscnd.model.scenario import Scenario
 from sscnd.solve.clock import Clock
@@ -55,11 +57,24 @@ def solve(
     problem = prepare(case, scenario or Scenario(), options, clock)
     starts = problem.starts([start] if isinstance(start, Design) else start)
     watch = None if on_progress is None else _Reporter(problem, clock, on_progress)
-    task = search(problem.network, problem.goal, options, clock, starts, watch)
+    ignores_cost = not problem.goal.prices[COST]
+    task = search(problem.network, problem.goal, options, clock.part(0.8 if ignores_cost else 1.0), starts, watch)
     if task.best is None:
         problem.explain_failure(task, clock)
+    if ignores_cost and not clock.over:
+        _break_ties_on_cost(problem, task, clock)
     check_serves_somebody(problem.network, task.best)
     return best_design(problem, task, clock)
+
+
+def _break_ties_on_cost(problem: Problem, task: Task, clock: Clock) -> None:
+    """With no weight on cost, many designs may share the best score. Take the cheapest."""
+    assert task.best is not None
+    as_good = Limit(task.goal.prices, task.score * (1 + 1e-9))
+    goal = replace(task.goal, prices=problem.goal_for({"cost": 1.0}).prices, limits=(as_good,))
+    cheapest = search(problem.network, goal, task.options, clock, [task.best.running]).best
+    if cheapest is not None and cheapest.figures[COST] < task.best.figures[COST]:
+        task.best = cheapest
 
 
 def best_design(problem: Problem, task: Task, clock: Clock) -> Design:

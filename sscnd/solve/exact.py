@@ -27,13 +27,7 @@ def run_exact(task: Task) -> None:
         for running in task.start:
             if plan := flows.solve(running).plan:
                 task.offer(plan)
-    solve_whole(task)
-
-
-def solve_whole(task: Task, usable: Flags | None = None, **highs_options: Any) -> None:
-    """Prove the best design. `usable` may leave out columns that no design better than the present best uses."""
-    ceiling = math.inf if usable is None else task.score
-    solve_part(task, task.clock, usable, ceiling=ceiling, **highs_options)
+    solve_part(task, task.clock, None, ceiling=math.inf)
 
 
 def solve_part(

@@ -16,6 +16,10 @@ from sscnd.solve.site_rules import SiteRules
 PRICING_TOLERANCE = 1e-6
 FIRST_LANES_PER_STOCK = 3
 PRICED_LANES_PER_STOCK = 2
+# Rows already imply the columns' bounds. Loose ones never bind, so the duals sit on the rows, where they mean something.
+SLACK_BOUNDS = 1.5
+# A choice is given up a little past the cutoff, unless this part of what missing lanes might save would bring it back.
+CUTOFF_MARGIN, LIKELY_SAVING = 5e-5, 0.1
 MOST_GROWTH = 2.0  # of the LP since it was last built, before it is built afresh
 
 
@@ -29,6 +33,7 @@ class Flows:
     value: float
     plan: Plan | None = None
     duals: Floats | None = None
+    attempt: Plan | None = None  # the flows found, feasible or not
 
 
 class FlowLP:
@@ -40,31 +45,37 @@ class FlowLP:
         self._transposed = formulation.programme.matrix.T
         self._lane_cost = formulation.programme.cost[formulation.columns["flow"].span]
         self._prices = np.zeros(len(self.network.stocks.place))  # of each stock, as last seen or guessed
+        self._priced = np.zeros(len(self.network.sites.name), dtype=bool)  # the sites whose prices were seen
         self._lp: RestrictedLP | None = None
 
     def solve(self, running: Flags, cutoff: float = math.inf, usable: Flags | None = None) -> Flows:
-        """Route the goods on the `usable` lanes (default: all). Gives up once the score must reach the cutoff."""
+        """Route the goods on the `usable` lanes (default: all). Gives up once the score passes the cutoff."""
         f = self.f
         lanes = self._lanes_between(running, usable)
         lp = self._prepare(running, lanes)
         broken = float(self.site_rules.violation(running)) * PENALTY * self.network.total_demand
         limit = cutoff * f.factor - broken
+        beyond = limit + CUTOFF_MARGIN * abs(cutoff * f.factor)
         while True:
-            optimal = lp.run(limit)
+            optimal = lp.run(beyond)
             values, duals = lp.solution()
-            value = lp.highs.getObjectiveValue() if optimal else max(lp.highs.getObjectiveValue(), limit)
+            value = lp.highs.getObjectiveValue() if optimal else max(lp.highs.getObjectiveValue(), beyond)
             missing, saving = self._price(lp, lanes, duals)
-            if value - saving >= limit or not (optimal or len(missing)):
-                return Flows(max((value - saving + broken) / f.factor, cutoff))
-            if not len(missing):
+            if optimal and not len(missing):
                 break
             lp.add_columns(f.flow[missing])
-        self._prices = duals[: len(self._prices)].copy()
+            if value - LIKELY_SAVING * saving >= limit or not len(missing):
+                return Flows(cutoff)
+        self.expect(duals, running)
         real = lp.columns >= 0
-        if broken or values[~real].sum() > 1e-6:
-            return Flows((value + broken) / f.factor, None, duals)
         plan = f.plan(running, lp.columns[real], values[real])
-        return Flows(f.goal.score(plan.figures), plan, duals)
+        if broken or values[~real].sum() > 1e-6:
+            return Flows((value + broken) / f.factor, None, duals, plan)
+        return Flows(f.goal.score(plan.figures), plan, duals, plan)
+
+    def expect(self, duals: Floats, running: Flags) -> None:
+        """Choose first lanes by these duals, which hold for these modes."""
+        self._prices, self._priced = duals[: len(self._prices)].copy(), self.network.sites_running(running)
 
     def _lanes_between(self, running: Flags, usable: Flags | None) -> Ints:
         net = self.network
@@ -95,6 +106,7 @@ class FlowLP:
         active = np.zeros(f.columns.size, dtype=bool)
         active[f.run], active[f.work], active[f.shortage], active[f.flow[lanes]] = running, works, True, True
         upper = np.where(active[held], f.programme.upper[held], 0.0)
+        upper[held >= len(f.run)] *= SLACK_BOUNDS
         upper[held == f.jobs_term] = f.jobs_unit / max(net.modes.social[running, 0].sum(), 1.0)
         lp.set_bounds(held, np.where((held < len(f.run)) | (held == f.jobs_term), upper, 0.0), upper)
         return lp
@@ -108,8 +120,8 @@ class FlowLP:
             net.lanes.leg[lanes],
             self._lane_cost[lanes],
         )
-        is_new = np.append(new, False)[net.stocks.site]
-        work = np.flatnonzero(running[net.work.mode] & new[net.modes.site[net.work.mode]])
+        is_new, unpriced = (np.append(sites, False)[net.stocks.site] for sites in (new, new & ~self._priced))
+        work = np.flatnonzero(running[net.work.mode] & (new & ~self._priced)[net.modes.site[net.work.mode]])
         site, product = net.modes.site[net.work.mode[work]], net.work.product[work]
         work_cost, makes = self.f.programme.cost[self.f.work[work]], product >= 0
 
@@ -117,12 +129,12 @@ class FlowLP:
             least = min_by(head[into], cost[into] + prices[tail[into]], size)
             prices[np.isfinite(least)] = least[np.isfinite(least)]
 
-        prices[is_new] = PENALTY
-        pass_prices_down(is_new[head] & (leg == SUPPLY))
+        prices[unpriced] = PENALTY
+        pass_prices_down(unpriced[head] & (leg == SUPPLY))
         materials = prices[net.stocks.materials].reshape(net.plant_count, len(net.materials))[site[makes]]
         made = work_cost[makes] + (materials * net.recipes[product[makes]]).sum(axis=1)
         prices[net.product_stock(site[makes], product[makes])] = made
-        pass_prices_down(is_new[head] & (leg == TRANSFER))
+        pass_prices_down(unpriced[head] & (leg == TRANSFER))
         prices[net.product_stock(site[~makes, None], np.arange(len(net.products)))] += work_cost[~makes, None]
         landed = cost + prices[tail]
         if not self._seeded.any():
@@ -136,10 +148,10 @@ class FlowLP:
         return lanes[np.append(inbound, outbound)]
 
     def _price(self, lp: RestrictedLP, lanes: Ints, duals: Floats) -> tuple[Ints, float]:
-        """The best lanes that the LP lacks, and the most that all such lanes could save."""
+        """The best lanes that the LP lacks, and the most that they could save."""
         columns = self.f.flow[lanes]
         reduced = self._lane_cost[lanes] - (self._transposed @ duals)[columns]
         useful = (reduced < -PRICING_TOLERANCE) & (lp.column_at[columns] < 0)
         lanes, reduced = lanes[useful], reduced[useful]
         best = least_of_each(self.network.lanes.head[lanes], reduced, PRICED_LANES_PER_STOCK)
-        return lanes[best], -float(reduced @ self.f.lane_limit[lanes])
+        return lanes[best], -float(reduced[best] @ self.f.lane_limit[lanes[best]])

@@ -1,17 +1,13 @@
-"""Small wrappers around HiGHS. This file is also the script of the MILP process, so it imports nothing of ours."""
+"""Small wrappers around HiGHS, and the program of the process that solves MILPs."""
 
-import os
-import pickle
-import queue
-import signal
-import sys
-import threading
 import time
 from collections.abc import Callable, Mapping
-from typing import IO, Any
+from typing import Any
 
 import highspy
 import numpy as np
+
+from sscnd.solve.pipes import connect_to_parent
 
 Status = highspy.HighsModelStatus
 BOUND_REPORT_SECONDS = 0.05
@@ -33,10 +29,10 @@ def load(highs: highspy.Highs, model: Mapping[str, Any]) -> None:
     highs.passModel(*sizes, *sense, *(model[name] for name in names))
 
 
-def _solve_job(job: Mapping[str, Any], send: Callable[..., None]) -> None:
-    highs = new_highs(**job["options"])
-    load(highs, job["model"])
-    if (start := job["start"]) is not None:
+def _solve_job(model: Mapping[str, Any], start: Any, options: Mapping[str, Any], send: Callable[..., None]) -> None:
+    highs = new_highs(**options)
+    load(highs, model)
+    if start is not None:
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
     last_report = 0.0
 
@@ -59,40 +55,14 @@ def _solve_job(job: Mapping[str, Any], send: Callable[..., None]) -> None:
         send_solution(highs.getSolution().col_value)
     if status in (Status.kInfeasible, Status.kUnboundedOrInfeasible):  # no column of ours is unbounded
         send("bound", np.inf)
-    elif job["model"]["integer"].any():
+    elif model["integer"].any():
         send("bound", info.mip_dual_bound)
     elif status == Status.kOptimal:
         send("bound", info.objective_function_value)
     send("end", status in (Status.kOptimal, Status.kInfeasible, Status.kUnboundedOrInfeasible))
 
 
-def read_messages(stream: IO[bytes], inbox: "queue.SimpleQueue[Any]") -> None:
-    """Move messages from a pipe to a queue until the other process is gone."""
-    try:
-        while True:
-            inbox.put(pickle.load(stream))
-    except (EOFError, OSError, ValueError, pickle.UnpicklingError):
-        return
-
-
-def _serve() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
-    replies = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
-    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # a stray print from HiGHS must not reach the pipe
-    jobs: queue.SimpleQueue[Any] = queue.SimpleQueue()
-
-    def listen() -> None:
-        read_messages(sys.stdin.buffer, jobs)
-        os._exit(0)  # the parent is gone, even if it was killed
-
-    def send(*message: Any) -> None:
-        pickle.dump(message, replies)
-        replies.flush()
-
-    threading.Thread(target=listen, daemon=True).start()
-    while True:
-        _solve_job(jobs.get(), send)
-
-
 if __name__ == "__main__":
-    _serve()
+    jobs, reply = connect_to_parent()
+    while True:
+        _solve_job(*jobs.get(), reply)

@@ -4,11 +4,7 @@ import atexit
 import contextlib
 import math
 import os
-import pickle
 import queue
-import subprocess
-import sys
-import threading
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -17,7 +13,7 @@ import numpy as np
 
 from sscnd.model.arrays import Floats
 from sscnd.model.matrix import Programme
-from sscnd.solve import highs
+from sscnd.solve.child import Child
 from sscnd.solve.clock import Clock
 
 POLL_SECONDS = 0.02
@@ -38,49 +34,15 @@ def plain_arrays(programme: Programme) -> dict[str, Any]:
     return model | {"values": matrix.data} | {name: array.astype(np.int32) for name, array in arrays.items()}
 
 
-class _Process:
-    def __init__(self) -> None:
-        self.parent = os.getpid()
-        self.inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
-        self.child = subprocess.Popen(
-            [sys.executable, "-P", highs.__file__],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
-            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-        )
-        threading.Thread(target=self._listen, daemon=True).start()
-
-    def _listen(self) -> None:
-        assert self.child.stdout is not None
-        with self.child.stdout:
-            highs.read_messages(self.child.stdout, self.inbox)
-        self.inbox.put(("lost", None))
-
-    def send(self, job: dict[str, Any]) -> None:
-        assert self.child.stdin is not None
-        with contextlib.suppress(OSError, ValueError):  # the listener reports a process that died
-            pickle.dump(job, self.child.stdin, protocol=pickle.HIGHEST_PROTOCOL)
-            self.child.stdin.flush()
-
-    def end(self) -> None:
-        assert self.child.stdin is not None
-        self.child.kill()
-        self.child.wait()
-        with contextlib.suppress(OSError):
-            self.child.stdin.close()
+_idle: list[Child] = []
 
 
-_idle: list[_Process] = []
-
-
-def _take_process() -> _Process:
+def _take_process() -> Child:
     with contextlib.suppress(IndexError):
-        while (process := _idle.pop()).parent != os.getpid() or process.child.poll() is not None:
+        while (child := _idle.pop()).parent != os.getpid() or child.process.poll() is not None:
             pass
-        return process
-    return _Process()
+        return child
+    return Child("-m", "sscnd.solve.highs")
 
 
 @atexit.register
@@ -106,7 +68,7 @@ def solve_milp(
     process, reusable = _take_process(), False
     try:
         options = {"mip_rel_gap": 1e-8, "mip_abs_gap": 0.0, **highs_options}
-        process.send({"model": plain_arrays(programme), "start": start, "options": options})
+        process.send(plain_arrays(programme), start, options)
         while not clock.over:
             try:
                 kind, content = process.inbox.get(timeout=POLL_SECONDS)

@@ -21,13 +21,15 @@ from sscnd.model.scales import measured_indicators, range_scales, worst_chain_sc
 from sscnd.model.scenario import Changes, Rules, Scenario, Weights
 from sscnd.model.tabulate import running_modes, tabulate
 from sscnd.solve.clock import Clock
-from sscnd.solve.search import search
+from sscnd.solve.diagnosis import direct_reasons, elastic_reasons
+from sscnd.solve.search import search, supervise
 from sscnd.solve.task import Options, Task
 from sscnd.version import __version__
 
 # The side searches are short and seeded alike, so that every run on a case gets the same scales and allowance.
 SIDE_SEARCH_GENERATIONS = 4
 TIE_BREAK = 1e-3
+DIAGNOSIS_SECONDS = (3.0, 15.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +65,7 @@ class Problem:
 
     def design(self, plan: Plan, bound: float | None = None, **provenance: Any) -> Design:
         """Audit a plan and name its parts. It is scored by the scenario's weights, and `bound` must be on that score."""
+        plan = _without_idle_candidates(self.network, plan)
         checked = audit(self.network, plan)
         if checked.faults:
             raise NoDesignError(f"The design found failed its audit, and is not shown ({checked.faults[0]}).")
@@ -99,12 +102,38 @@ class Problem:
     def explain_failure(self, task: Task, clock: Clock) -> NoReturn:
         """Raise the error that says why a search ended with no design."""
         if task.infeasible:
-            raise InfeasibleError(["The demand and the rules cannot all be met."])
+            raise InfeasibleError(direct_reasons(self.network) or _remedies(self.network, clock))
         if clock.stopped:
             raise NoDesignError("The run was stopped before it found a design. Run it again, and let it go on longer.")
         raise NoDesignError(
             "No design was found in time, though one may exist. Allow more time, or loosen the tightest rules."
         )
+
+
+def _without_idle_candidates(network: Network, plan: Plan) -> Plan:
+    """A site that is free to open may come out of the solver open and empty. Nobody should be told to open it."""
+    idle = plan.running & ~network.modes.existing & (sum_by(network.work.mode, plan.work, len(plan.running)) == 0)
+    for mode in np.flatnonzero(idle & ~network.mode_figures.any(axis=1)):
+        without = replace(plan, running=plan.running & (np.arange(len(idle)) != mode))
+        if not audit(network, without).faults:
+            plan = without
+    return plan
+
+
+def _remedies(network: Network, clock: Clock) -> list[str]:
+    """The answer is worth a few seconds past the run's own limit. Stop still ends it."""
+    remedies: list[str] = []
+    extra = Clock(min(max(clock.left, DIAGNOSIS_SECONDS[0]), DIAGNOSIS_SECONDS[1]), lambda: _is_stopped(clock))
+    supervise(lambda: remedies.extend(elastic_reasons(network, extra)), extra)
+    return remedies or [
+        "The limits clash, and the search for the least change that would do ran out of time. "
+        "Loosen the rules one at a time, starting with the tightest."
+    ]
+
+
+def _is_stopped(clock: Clock) -> bool:
+    clock.poll()
+    return clock.stopped
 
 
 def prepare(case: Case, scenario: Scenario, options: Options, clock: Clock, *, any_weights: bool = False) -> Problem:

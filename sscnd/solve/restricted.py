@@ -19,7 +19,10 @@ class RestrictedLP:
     def __init__(self, formulation: Formulation, clock: Clock, skipped_rows: Ints) -> None:
         self.programme, self.clock = formulation.programme, clock
         self.highs = new_highs(
-            presolve="off", simplex_iteration_limit=ITERATIONS_BETWEEN_CHECKS, simplex_dual_edge_weight_strategy=1
+            presolve="off",
+            simplex_iteration_limit=ITERATIONS_BETWEEN_CHECKS,
+            simplex_dual_edge_weight_strategy=1,  # Devex: its weights cost nothing to set up
+            simplex_scale_strategy=0,  # the rows are near unit scale already, and rescaling slows warm starts
         )
         self.highs.changeObjectiveOffset(self.programme.offset)
         self.columns: Ints = _NO_INTS  # the formulation's column at each position; -1 for a penalty column

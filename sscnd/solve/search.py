@@ -1,14 +1,20 @@
 """Run a method on a task in the background, while the calling thread watches the clock."""
 
 import contextlib
+import math
 import threading
 from collections.abc import Callable, Sequence
+from functools import partial
 
 from sscnd.model.arrays import Flags
 from sscnd.model.goal import Goal
 from sscnd.model.network import Network
 from sscnd.solve.clock import Clock, OutOfTime
+from sscnd.solve.diagnosis import direct_reasons
+from sscnd.solve.evolve import run_evolve
 from sscnd.solve.exact import run_exact
+from sscnd.solve.forest import run_published
+from sscnd.solve.indivisible import run_indivisible
 from sscnd.solve.task import Options, Task
 
 POLL_SECONDS = 0.05
@@ -56,4 +62,12 @@ def supervise(work: Callable[[], object], clock: Clock, watch: Callable[[], None
 
 
 def _run_method(task: Task) -> None:
-    run_exact(task)
+    method = task.options.method
+    if direct_reasons(task.network):
+        task.prove(math.inf)
+    elif method == "exact":
+        run_exact(task)
+    elif task.network.rules.splits_freely:
+        (run_evolve if method == "evolve" else run_published)(task)
+    else:
+        run_indivisible(task, partial(run_evolve, with_milp=False) if method == "evolve" else run_published)

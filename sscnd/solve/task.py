@@ -124,5 +124,5 @@ class Task:
         self._end_if_settled()
 
     def _end_if_settled(self) -> None:
-        if self.infeasible or (self.gap <= CLOSED_GAP and self.options.generations is None):
+        if self.infeasible or self.gap <= CLOSED_GAP:
             self.clock.end()

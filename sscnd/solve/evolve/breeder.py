@@ -1,0 +1,191 @@
+"""The forest of locally best designs, and the breeding of new ones from it."""
+
+from collections.abc import Callable, Generator, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from sscnd.model.arrays import Flags, Floats, sum_by
+from sscnd.model.plan import Plan
+from sscnd.solve.evolve.guide import Guide
+from sscnd.solve.evolve.improve import Improver, E
+from sscnd.solve.flows import Flows
+from sscnd.solve.forest import (
+    DISTRIBUTORS,
+    PLANTS,
+    Catalogue,
+    Tree,
+    regraft,
+    regraft_customers,
+    repair,
+    replace_node,
+    tree_from_plan,
+)
+
+FOREST_SIZE = 10
+QUICK_PATIENCE, FULL_PATIENCE = int(E("QP", 12)), int(E("FP", 60))
+SEEDS_COMPARED = int(E("SC", 4))
+LOG = []
+
+
+@dataclass(eq=False)
+class Member:
+    flows: Flows
+    plan: Plan
+    polished: int
+    home_grown: bool
+    tree: Tree | None = None
+
+
+class Forest:
+    """The best distinct designs, shared by all threads."""
+
+    def __init__(self, guide: Guide, on_admit: Callable[[Flows, int], object]) -> None:
+        self.guide = guide
+        self.members: list[Member] = []
+        self.visited: set[bytes] = set()
+        self.on_admit = on_admit
+
+    @cached_property
+    def catalogue(self) -> Catalogue:
+        return Catalogue(self.guide.f)
+
+    def tree_of(self, member: Member) -> Tree:
+        member.tree = member.tree or tree_from_plan(self.catalogue, member.plan)
+        return member.tree
+
+    def admit(self, flows: Flows, polished: int = 0, *, announce: bool = True) -> None:
+        """A design ousts its near twins, or is kept out by a better one, so that the forest stays varied."""
+        assert flows.attempt is not None
+        site_runs = self.guide.f.network.sites_running
+        self.visited.add(flows.attempt.key)
+        sites = site_runs(flows.attempt.running)
+        twins = [m for m in self.members if (site_runs(m.plan.running) != sites).sum() <= E("TW", 2)]
+        if all(flows.value < twin.flows.value * (1 - 1e-9) for twin in twins):
+            member = Member(flows, flows.attempt, polished, announce)
+            self.members = sorted([*(m for m in self.members if m not in twins), member], key=lambda m: m.flows.value)
+            del self.members[FOREST_SIZE:]
+            if announce and member in self.members:
+                self.on_admit(flows, polished)
+
+
+class Breeder:
+    """For one thread. `hint` gives a fractional use of modes from the relaxation."""
+
+    def __init__(
+        self, forest: Forest, improver: Improver, rng: np.random.Generator, hint: Callable[[], Floats]
+    ) -> None:
+        self.forest, self.improver, self.rng, self.hint = forest, improver, rng, hint
+        self.net = improver.task.network
+
+    def grow(self, choices: list[Flags], frozen: Flags | None = None) -> Iterator[None]:
+        """Improve the best of some choices, and put it in the forest."""
+        best: Flows | None = None
+        for choice in choices:
+            best = self.improver.evaluate(choice, np.inf if best is None else best.value) or best
+            yield
+        if best is None:
+            return
+        if frozen is not None:
+            best = yield from self.improver.descend(best, self.forest.guide, QUICK_PATIENCE // 2, frozen=frozen)
+        self.forest.admit((yield from self.improver.descend(best, self.forest.guide, QUICK_PATIENCE)))
+
+    def generation(self) -> Iterator[None]:
+        members, lot = self.forest.members, self.rng.random()
+        t = self.improver.task
+        b = t.score
+        e = self.improver.evaluations
+        due = [
+            m
+            for rank, m in enumerate(members[:3])
+            if m.home_grown
+            and m.polished < (2 if rank == 0 and len(members) > 3 else 1)
+            and (rank == 0 or len(members) > 2 * rank + 1)
+        ]
+        if due:
+            k = "polish"
+            yield from self._polish(due[0])
+        elif len(members) < 3 or lot < E("L1", 0.3):
+            k = "seed"
+            yield from self.grow(self._new([self._seed() for _ in range(3 * SEEDS_COMPARED)]))
+        elif lot < E("L2", 0.65):
+            k = "graft"
+            yield from self.grow(self._new([self._regrafted(members) for _ in range(2 * SEEDS_COMPARED)]))
+        else:
+            parent = self._pick(members)
+            child = self._replaced(parent)
+            k = "repl"
+            yield from self.grow([child], frozen=child != parent.plan.running)
+        LOG.append((k, self.improver.evaluations - e, (b - t.score) / t.score if b < np.inf else 0))
+
+    def _polish(self, member: Member) -> Generator[None, None, None]:
+        """Search longer around a leading design; the second time, with a wider kernel."""
+        member.polished += 1
+        effort = member.polished
+        flows = yield from self.improver.descend(member.flows, self.forest.guide, FULL_PATIENCE * effort, effort)
+        self.forest.admit(flows, effort)
+
+    def _new(self, choices: list[Flags]) -> list[Flags]:
+        distinct = {choice.tobytes(): choice for choice in choices}
+        fresh = [choice for key, choice in distinct.items() if key not in self.forest.visited]
+        fresh = sorted(fresh, key=self.forest.guide.rules.violation)[:SEEDS_COMPARED]
+        self.forest.visited.update(choice.tobytes() for choice in fresh)
+        return fresh
+
+    def _seed(self) -> Flags:
+        return self.forest.guide.rounded(self.hint(), self.rng)
+
+    def _pick(self, members: list[Member]) -> Member:
+        return members[int(len(members) * self.rng.random() ** E("PK", 2.5))]
+
+    def _regrafted(self, members: list[Member]) -> Flags:
+        """Graft the donor's subtrees on: those of the customers near one site that only it runs, or of one node."""
+        rng, catalogue = self.rng, self.forest.catalogue
+        parent = self._pick(members)
+        donor = self._pick([member for member in members if member is not parent])
+        tree, scion = self.forest.tree_of(parent), self.forest.tree_of(donor)
+        layer = rng.choice(
+            [layer for layer in (DISTRIBUTORS, PLANTS) if len(catalogue.layers[layer].mode) > 1] or [PLANTS]
+        )
+        new = np.flatnonzero(scion.holds(layer) & ~tree.holds(layer))
+        if not len(new) or rng.random() < 0.3:
+            child = regraft(tree, scion, layer, rng)[0]
+        else:
+            customers = np.zeros(catalogue.customer.max() + 1, dtype=bool)
+            under = np.isin(scion.layers[layer].node, rng.choice(new, rng.integers(1, 3)))
+            customers[catalogue.customer[scion.demand_of(layer)[under]]] = True
+            # Take in all that the stock's rival nodes serve, so that those nodes fall away whole.
+            ours, served = tree.layers[layer].node, catalogue.customer[tree.demand_of(layer)]
+            rivals = ours[customers[served] & ~scion.holds(layer)[ours]]
+            customers[served[np.isin(ours, rivals)]] = True
+            child = regraft_customers(tree, scion, customers)
+        full = np.maximum(self._loads(tree), self._loads(scion))
+        use = np.where(full > 0, self._loads(child) / np.maximum(full, 1e-9), parent.plan.running)
+        return self.forest.guide.rounded(np.maximum(use.clip(0, 1), parent.plan.running & donor.plan.running))
+
+    def _loads(self, tree: Tree) -> Floats:
+        layers = [(tree.catalogue.layers[layer].mode, tree.layers[layer]) for layer in (DISTRIBUTORS, PLANTS)]
+        size = len(self.net.modes.site) + 1
+        return sum(sum_by(mode[branches.node] + 1, branches.quantity, size) for mode, branches in layers)[1:]
+
+    def _replaced(self, parent: Member) -> Flags:
+        """Put a mode from the kernel in the place of a node that it could well stand in for."""
+        rng, guide, tree = self.rng, self.forest.guide, self.forest.tree_of(parent)
+        running, site = parent.plan.running, self.net.modes.site
+        kernel = guide.kernel(running, 1.0, self.improver.task.score) & ~self.net.sites_running(running)[site]
+        if not kernel.any():
+            return self._seed()
+        odds = kernel * (self.hint() + guide.use + 0.03)
+        mode = rng.choice(len(site), p=odds / odds.sum())
+        layer = PLANTS if site[mode] < self.net.plant_count else DISTRIBUTORS
+        candidates, branches = tree.catalogue.layers[layer], tree.layers[layer]
+        if not len(branches.node):
+            return self._seed()
+        new, stock = int(np.flatnonzero(candidates.mode == mode)[0]), tree.needs(layer).stock[branches.parent]
+        extra = candidates.freight[stock - candidates.first_stock, candidates.sender[new]].clip(max=1e9)
+        load = sum_by(branches.node, branches.quantity, len(candidates.mode))
+        held = np.flatnonzero(load)
+        nearest = held[np.argsort(sum_by(branches.node, extra * branches.quantity, len(load))[held] / load[held])]
+        child = replace_node(tree, layer, nearest[min(rng.geometric(0.5), len(held)) - 1], new)
+        return child.running if not guide.rules.violation(child.running) else repair(child, rng).running

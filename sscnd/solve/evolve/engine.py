@@ -1,0 +1,109 @@
+"""`evolve`: islands on every core, and the MILP where the case is small or no design turns up."""
+
+import contextlib
+import math
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Any
+
+import numpy as np
+
+from sscnd.model.arrays import Flags
+from sscnd.solve.child import Child
+from sscnd.solve.clock import Clock
+from sscnd.solve.evolve.island import PROMISED_GAP, Island
+from sscnd.solve.exact import solve_part
+from sscnd.solve.task import Task
+
+SMALL_CASE_COLUMNS = 6000
+MOST_MILP_COLUMNS = 400_000
+MOST_ISLANDS = 8
+MOST_ISLAND_COLUMNS = 8_000_000  # summed over the islands, to bound their memory
+LEAST_ISLAND_SECONDS = 1.5  # a further process takes about a second to start
+STALLED_GENERATIONS, SMALL_STALLED_GENERATIONS = 250, 25
+FRUITLESS_GENERATIONS = 3
+NODES_PER_GENERATION = 200
+MILP_SHARE = 0.6  # of the time, where one core must do both
+
+
+def run_evolve(task: Task, *, with_milp: bool = True) -> None:
+    """A generation limit puts all on one core, in a fixed order, so that the run repeats exactly."""
+    columns = len(task.network.lanes.leg) + len(task.network.work.mode)
+    small = columns <= SMALL_CASE_COLUMNS
+    cores = 1 if task.options.generations else task.options.cores
+    islands = min(cores, MOST_ISLANDS, MOST_ISLAND_COLUMNS // columns)
+    partners: list[Child] = []
+    with contextlib.ExitStack() as stack:
+        for number in range(1, islands if not small and task.clock.left > LEAST_ISLAND_SECONDS else 0):
+            partners.append(Child("-m", "sscnd.solve.evolve.partner"))
+            stack.callback(partners[-1].end)
+            partners[-1].send(task.network, task.goal, task.options, task.clock.left, number)
+        milp = stack.enter_context(_Milp(task))
+        may_milp = with_milp and columns <= MOST_MILP_COLUMNS
+
+        def tell(*news: Any, source: Child | None = None) -> None:
+            for partner in partners:
+                if partner is not source:
+                    partner.send(*news)
+
+        island = Island(task, 0, 0.0 if partners or (small and with_milp) else 0.5, tell)
+        improved, score = 0, math.inf
+        for _ in island.steps():
+            for partner in partners:
+                while not partner.inbox.empty():
+                    island.hear(*(news := partner.inbox.get()))
+                    tell(*news, source=partner)
+            if task.score < score:
+                improved, score = task.generation, task.score
+            wanted = may_milp and (task.generation >= 1 if small else score == math.inf)
+            if wanted and cores > 1 and (small or task.generation >= FRUITLESS_GENERATIONS):
+                milp.start(island)
+            elif milp.started and not small:
+                milp.clock.end()
+            if _is_done(task, task.generation - improved, small, yields_to_milp=wanted and cores == 1):
+                break
+        if may_milp and (small or task.best is None):
+            milp.start(island).result()
+
+
+def _is_done(task: Task, idle_generations: int, small: bool, *, yields_to_milp: bool) -> bool:
+    if task.options.generations:
+        return task.generation >= task.options.generations
+    if yields_to_milp and task.clock.left < MILP_SHARE * task.clock.seconds < math.inf:
+        return True
+    if small:
+        return idle_generations >= SMALL_STALLED_GENERATIONS
+    patience = max(STALLED_GENERATIONS, task.generation - idle_generations)
+    return idle_generations >= patience * (1 if task.gap <= PROMISED_GAP else 4)
+
+
+class _Milp:
+    """The MILP on the modes that the relaxation has not ruled out, watched from a thread."""
+
+    def __init__(self, task: Task) -> None:
+        self.task = task
+        self.clock: Clock = task.clock.part()
+        self.started: Future[Any] | None = None
+        self._thread = ThreadPoolExecutor(1)
+
+    def start(self, island: Island) -> Future[Any]:
+        if self.started is None:
+            task = self.task
+            limit = {"mip_max_nodes": NODES_PER_GENERATION * g} if (g := task.options.generations) else {}
+            ceiling = task.score
+            usable = task.formulation.columns_of(self._hopeful(island, ceiling))
+            self.started = self._thread.submit(solve_part, task, self.clock, usable, ceiling=ceiling, **limit)
+        return self.started
+
+    def _hopeful(self, island: Island, score: float) -> Flags:
+        if island.forest is None:
+            return np.ones(len(self.task.formulation.run), dtype=bool)
+        return island.forest.guide.could_beat(score)
+
+    def __enter__(self) -> "_Milp":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.clock.end()
+        self._thread.shutdown()
+        if self.started is not None:
+            self.started.result()

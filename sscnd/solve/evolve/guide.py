@@ -1,0 +1,69 @@
+"""What the relaxation says of where good designs lie."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+
+from sscnd.model.arrays import Flags, Floats, sum_by
+from sscnd.model.formulation import Formulation
+from sscnd.solve.relaxation import TIERS_WITH_SITES
+from sscnd.solve.site_rules import SiteRules
+import os
+
+E = lambda k, d: float(os.environ.get(k, d))
+
+KERNEL_PER_SITE, KERNEL_LEAST = E("KP", 2.5), 10
+
+
+@dataclass(frozen=True)
+class Guide:
+    """`use` is how fully the relaxation runs each mode. `regret` is the least that running it adds to `bound`."""
+
+    f: Formulation
+    rules: SiteRules
+    use: Floats
+    regret: Floats
+    bound: float = -math.inf
+
+    def kernel(self, running: Flags, width: float, score: float) -> Flags:
+        """The modes worth trying: those of least regret, unless that proves them no better than a score."""
+        kernel = np.zeros(len(running), dtype=bool)
+        for tier in TIERS_WITH_SITES:
+            modes = np.flatnonzero((self.f.network.mode_tier == tier) & self.rules.allowed)
+            count = int(width * (KERNEL_PER_SITE * running[modes].sum() + KERNEL_LEAST))
+            kernel[modes[np.lexsort((self.regret[modes], self.use[modes] < 0.01))[:count]]] = True
+        site = self.f.network.modes.site
+        kernel |= self.f.network.sites_running(running)[site] & self.rules.allowed
+        return kernel & self.could_beat(score)
+
+    def could_beat(self, score: float) -> Flags:
+        """The modes that a design with a lower score might run."""
+        return self.bound + self.regret < score * self.f.factor
+
+    def row_prices(self, running: Flags) -> Floats:
+        """For each rule, the usual fixed cost of a unit of its row among the running modes."""
+        cost, weights = np.abs(self.f.programme.cost[self.f.run][running]), np.abs(self.rules.weights[:, running])
+        tight = self.rules.weights @ running - self.rules.needs < 1
+        return tight * ((weights > 0) @ cost) / np.maximum(weights.sum(axis=1), 1e-9)
+
+    def rounded(self, use: Floats, rng: Generator | None = None) -> Flags:
+        """A choice near a fractional one: the sites mostly used, then the next most used while the rules need them."""
+        rules, site = self.rules, self.rules.site
+        by_site = sum_by(site, use, site.max() + 1)[site]
+        if rng is not None:
+            by_site = by_site + (rng.random(site.max() + 1)[site] - 0.5) * np.minimum(by_site, 1 - by_site) * 2
+        order = np.lexsort((self.regret, -use, -by_site.round(2)))
+        order = order[rules.allowed[order]]
+        running, taken = np.zeros(len(site), dtype=bool), np.zeros(site.max() + 1, dtype=bool)
+        level, jobs = np.zeros(len(rules.needs)), 0.0
+        missed = rules.shortfall(level, jobs)
+        for mode in order:
+            if by_site[mode] < 0.6 and not missed:
+                break
+            after = rules.shortfall(level + rules.weights[:, mode], jobs + rules.jobs[mode])
+            if not taken[site[mode]] and (after < missed or (by_site[mode] >= 0.6 and after <= missed)):
+                running[mode] = taken[site[mode]] = True
+                level, jobs, missed = level + rules.weights[:, mode], jobs + rules.jobs[mode], after
+        return running

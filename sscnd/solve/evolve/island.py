@@ -1,0 +1,132 @@
+"""The whole search on one core: the relaxation, then breeding and proving by turns. Islands trade their news."""
+
+import math
+from collections import deque
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+from sscnd.model.arrays import Floats
+from sscnd.model.plan import Plan
+from sscnd.solve.evolve.breeder import Breeder, Forest
+from sscnd.solve.evolve.guide import Guide, E
+from sscnd.solve.evolve.improve import Improver
+from sscnd.solve.evolve.prover import Prover
+from sscnd.solve.lagrange import regrets
+from sscnd.solve.relaxation import Point, Relaxation
+from sscnd.solve.task import Task
+
+STARTS_TRIED = 6
+FIRST_DESIGN_SHARE, ROOT_SHARE = 0.08, 0.3  # of the time limit
+PROMISED_GAP = 0.009  # the proof gets more of the time while the gap is above this
+ROUNDS_PER_GENERATION = 8  # of the proof, in a run that a generation limit ends
+
+
+class Island:
+    """`proof_share` is the part of this island's time that the proof gets. `tell` sends news to the others."""
+
+    def __init__(self, task: Task, number: int, proof_share: float, tell: Callable[..., object]) -> None:
+        self.task, self.number, self.proof_share, self.tell = task, number, proof_share, tell
+        self.rng = np.random.default_rng([task.options.seed, number])
+        self.improver = Improver(task)
+        self.hints: deque[Floats] = deque(maxlen=30)
+        self.forest: Forest | None = None
+        self._early_news: list[tuple[Any, ...]] = []
+        self._told: tuple[Plan | None, float | None] = (None, None)
+        self._timed = task.options.generations is None
+
+    def steps(self) -> Iterator[None]:
+        """Search for ever, and yield after each LP or round."""
+        for _ in self._search():
+            self.task.clock.check()
+            best, bound = self.task.best, self.task.bound
+            if best is not self._told[0]:
+                self.tell("plan", best)
+            if bound != self._told[1]:
+                self.tell("bound", bound)
+            self._told = (best, bound)
+            yield
+
+    def hear(self, kind: str, *news: Any) -> None:
+        if kind == "plan":
+            self.task.offer(*news)
+        elif kind == "bound":
+            self.task.prove(*news)
+        elif kind == "hint":
+            self.hints.append(*news)
+        elif kind == "member" and self.forest is None:
+            self._early_news.append((kind, *news))
+        elif kind == "member" and self.forest is not None:
+            self.forest.admit(*news, announce=False)
+        if kind == "plan" and self.task.best is news[0]:
+            self._told = (news[0], self._told[1])
+
+    def _search(self) -> Iterator[None]:
+        task, improver = self.task, self.improver
+        starts = [running for running in task.start if running.any()][:STARTS_TRIED] if self.number == 0 else []
+        for running in starts[:1]:
+            improver.evaluate(running)
+            yield
+        relaxation = Relaxation(task.formulation, task.clock)
+        prover = Prover(task, relaxation, lambda running: improver.evaluate(running, task.score), self._hint_found)
+        for root in prover.root_rounds(relaxation.first_point()):
+            yield
+            if self._used(FIRST_DESIGN_SHARE) and task.best is None and self.number == 0:
+                guide = self._guide(relaxation, root)
+                improver.evaluate(guide.rounded(guide.use))
+            if self._used(ROOT_SHARE):
+                break
+        guide = self._guide(relaxation, root)
+        self.forest = Forest(guide, lambda *member: self.tell("member", *member))
+        for news in self._early_news:
+            self.hear(*news)
+        breeder = Breeder(self.forest, improver, self.rng, self._hint)
+        first = [starts] * bool(starts) + [[guide.rounded(guide.use, self.rng if self.number else None)]]
+        yield from self._by_turns(self._breed(breeder, first), prover.branch_from(root))
+
+    def _guide(self, relaxation: Relaxation, root: Point) -> Guide:
+        assert root.pricing is not None
+        f, region = self.task.formulation, relaxation.everywhere()
+        bound, regret, _ = regrets(f, root.pricing, region.allowed, region.forced)
+        self.improver.lp.expect(root.duals, root.activity[f.run] > 0.05)
+        return Guide(f, self.improver.lp.site_rules, root.activity[f.run], regret, bound)
+
+    def _breed(self, breeder: Breeder, first: list[list[Any]]) -> Iterator[None]:
+        for choices in first:
+            yield from breeder.grow(choices)
+        while True:
+            yield from breeder.generation()
+            self.task.generation += 1
+            yield
+
+    def _by_turns(self, breeding: Iterator[None], proof: Iterator[None]) -> Iterator[None]:
+        task, clock = self.task, self.task.clock
+        began, proving_time, rounds, proving = clock.elapsed, 0.0, 0, self.proof_share > 0
+        while True:
+            if not self._timed:
+                due = rounds < ROUNDS_PER_GENERATION * task.generation
+            else:
+                share = self.proof_share * (
+                    E("PH", 0.8) if PROMISED_GAP < task.gap < 2 * PROMISED_GAP else E("PL", 0.3)
+                )
+                due = task.best is not None and proving_time < share * (clock.elapsed - began)
+            if proving and due:
+                before = clock.elapsed
+                proving = next(proof, False) is None
+                proving_time, rounds = proving_time + clock.elapsed - before, rounds + 1
+            else:
+                next(breeding)
+            yield
+
+    def _used(self, share: float) -> bool:
+        clock = self.task.clock
+        return self._timed and clock.seconds < math.inf and clock.elapsed > share * clock.seconds
+
+    def _hint_found(self, use: Floats) -> None:
+        self.hints.append(use)
+        self.tell("hint", use)
+
+    def _hint(self) -> Floats:
+        assert self.forest is not None
+        return self.hints[self.rng.integers(len(self.hints))] if self.hints else self.forest.guide.use

@@ -1,0 +1,202 @@
+"""The tight linear relaxation, solved roughly and quickly on the few lanes that matter."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from sscnd.model.arrays import Flags, Floats, Ints, least_of_each, max_by
+from sscnd.model.cuts import linking_rows, usable_capacity
+from sscnd.model.formulation import TYPICAL_UNIT_COST, Formulation
+from sscnd.model.network import DISTRIBUTOR, PLANT, TRANSFER
+from sscnd.solve.clock import Clock
+from sscnd.solve.lagrange import Pricing, jobs_tangent, price, site_values, unpriced_rows
+from sscnd.solve.pdhg import ScaledLP
+from sscnd.solve.prices import pass_prices_down
+
+STEPS_PER_ROUND = 100
+QUIET = 0.1  # the step of an unused mode, against that of a busy one
+FIRST_LANES_PER_STOCK = 4
+PRICED_LANES_PER_STOCK = 8
+STALE_LANE = 0.03 * TYPICAL_UNIT_COST  # an unused lane this much dearer than the best is dropped
+BALANCE = 0.04 * TYPICAL_UNIT_COST  # how far prices move, while quantities cross their range
+TIERS_WITH_SITES = (PLANT, DISTRIBUTOR)
+
+
+@dataclass(frozen=True)
+class Region:
+    """A part of the designs: those that run only `allowed` modes, every `forced` site, and so many sites a tier."""
+
+    allowed: Flags
+    forced: Flags
+    fewest: Floats
+    most: Floats
+
+    def forcing(self, site: int | Ints) -> "Region":
+        forced = self.forced.copy()
+        forced[site] = True
+        return replace(self, forced=forced)
+
+    def without(self, modes: Flags) -> "Region":
+        return replace(self, allowed=self.allowed & ~modes)
+
+
+@dataclass(frozen=True)
+class Point:
+    """A rough solution of the relaxation in one region, and the best bound proven there, in the programme's units."""
+
+    activity: Floats  # the columns before the lanes
+    lanes: Ints
+    flows: Floats
+    duals: Floats  # the formulation's rows, then one for each site, then one for each tier
+    link_duals: Floats  # by lane held
+    jobs: float
+    estimate: float = np.inf  # the objective of this solution, which may break rows a little
+    bound: float = -np.inf
+    pricing: Pricing | None = None  # that gave the bound
+
+
+class Relaxation:
+    def __init__(self, formulation: Formulation, clock: Clock) -> None:
+        f = self.f = formulation
+        self.network, self.clock = f.network, clock
+        net, programme = f.network, f.programme
+        self.first_lane = f.columns["flow"].span.start
+        self.capacity = usable_capacity(f)
+        self._site_count = len(net.sites.name)
+        self._in_tier = np.array([net.mode_tier == tier for tier in TIERS_WITH_SITES])
+        by_site = sparse.csr_array((np.ones(len(f.run)), (net.modes.site, f.run)))
+        self._choices = sparse.csr_array(sparse.vstack([by_site, sparse.csr_array(self._in_tier * 1.0)]))
+        self._jobs_column = programme.matrix[:, [f.jobs_term]].toarray().ravel()
+        self._unused_rows = np.append(unpriced_rows(f), f.rows["one_mode"].indices)
+        self._row_weights = self._typical_prices()
+
+    def _typical_prices(self) -> Floats:
+        """The size of each row's dual, where that of a row about units of goods is 1."""
+        f, net = self.f, self.network
+        by_site = float(np.median(self.capacity)) or 1.0
+        weights = np.ones(f.rows.size)
+        on_modes = abs(f.programme.matrix[:, f.run][f.site_rows]).max(axis=1).toarray().ravel()
+        weights[f.site_rows] = by_site / np.where(on_modes > 0, on_modes, 1.0)
+        weights[f.rows["carbon_cap"].span] = 1 / (net.work.carbon.mean() or 1.0)
+        return np.append(weights, np.full(self._choices.shape[0], by_site))
+
+    def everywhere(self) -> Region:
+        f = self.f
+        allowed = f.programme.upper[f.run] > 0
+        return Region(allowed, self.network.sites.forced_open.copy(), np.zeros(2), np.full(2, np.inf))
+
+    def first_point(self) -> Point:
+        """Prices as if every site ran full, and the lanes that are cheapest at them."""
+        f, net, cost = self.f, self.network, self.f.programme.cost
+        rent = np.maximum(cost[f.run], 0) / np.where(self.capacity > 0, self.capacity, np.inf)
+        lanes = np.flatnonzero(f.lane_limit > 0)
+        work_cost = cost[f.work] + rent[net.work.mode]
+        chain = pass_prices_down(net, lanes, cost[f.flow[lanes]], work_cost, 0.0, self.everywhere().allowed)
+        duals = np.zeros(len(self._row_weights))
+        duals[: len(chain.stocks)] = np.where(np.isfinite(chain.stocks), chain.stocks, 0.0)
+        duals[f.rows["capacity"].span] = -rent
+        handling = np.full(self._site_count, np.inf)
+        np.minimum.at(handling, net.modes.site[net.work.mode], work_cost)
+        duals[f.rows["handling"].span] = handling[net.plant_count :]
+        jobs = float(net.modes.social[:, 0].sum() / max(self.capacity.sum(), 1e-9) * 2 * net.total_demand)
+        reduced = price(f, duals[: f.rows.size], jobs, np.ones(self._site_count + 1, dtype=bool)).lane_reduced
+        if len(lanes) > 20 * len(chain.stocks):  # sorting every lane would take longer than solving
+            lanes = lanes[reduced[lanes] <= np.quantile(reduced[lanes[::7]], 0.15)]
+        into = least_of_each(net.lanes.head[lanes], reduced[lanes], FIRST_LANES_PER_STOCK)
+        lanes = lanes[np.union1d(into, least_of_each(net.lanes.tail[lanes], reduced[lanes], 3))]
+        nothing = np.zeros(len(lanes))
+        return Point(np.zeros(self.first_lane), lanes, nothing, duals, nothing, jobs)
+
+    def improve(self, point: Point, region: Region) -> Point:
+        """One round: take steps on the lanes held, price all lanes, and swap stale ones for promising ones."""
+        self.clock.check()
+        f, net = self.f, self.network
+        alive = np.append(net.sites_running(region.allowed), True)
+        point = self._step(point, region, alive)
+        pricing = price(f, point.duals[: f.rows.size], point.jobs, alive)
+        counts = point.duals[-2:]
+        constant = (
+            pricing.constant + counts[counts != 0] @ np.where(counts > 0, region.fewest, region.most)[counts != 0]
+        )
+        pricing = Pricing(constant, pricing.mode_values - counts @ self._in_tier, pricing.lane_reduced)
+        bound = pricing.constant + float(site_values(f, pricing, region.allowed, region.forced).sum())
+        if bound > point.bound or point.pricing is None:
+            point = replace(point, bound=max(bound, point.bound), pricing=replace(pricing, lane_reduced=np.zeros(0)))
+        return self._exchange_lanes(point, pricing.lane_reduced, alive)
+
+    def _step(self, point: Point, region: Region, alive: Flags) -> Point:
+        f, net, programme = self.f, self.network, self.f.programme
+        modes = np.flatnonzero(region.allowed)
+        others = np.append(f.work[region.allowed[net.work.mode]], f.shortage[programme.upper[f.shortage] > 0])
+        held = alive[net.lanes.owner[point.lanes]] & alive[net.stocks.site[net.lanes.head[point.lanes]]]
+        lanes = point.lanes[held]
+        linked = net.lanes.leg[lanes] != TRANSFER  # these hardly ever bind
+        columns = np.concatenate([modes, others, f.flow[lanes]])
+
+        intercept, slopes = jobs_tangent(f, point.jobs)
+        stated, cost = programme.matrix[:, columns], programme.cost[columns]
+        cost[: len(modes)] += programme.cost[f.jobs_term] * slopes[modes]
+        if self._jobs_column[list(f.limit_prices)].any():
+            through_jobs = sparse.csr_array(self._jobs_column[:, None]) @ sparse.csr_array(slopes[None, modes])
+            through_jobs.resize(stated.shape)
+            stated = stated + through_jobs
+        choices = self._choices[:, modes]
+        choices.resize((choices.shape[0], len(columns)))
+        matrix = sparse.vstack([stated.tocsr(), choices, linking_rows(f, lanes[linked], columns)], format="csr")
+
+        shift, links = self._jobs_column * intercept, np.zeros(int(linked.sum()))
+        at_least = np.where(region.forced, 1.0, -np.inf)
+        lower = np.concatenate([programme.row_lower - shift, at_least, region.fewest, links - np.inf])
+        upper = np.concatenate([programme.row_upper - shift, np.ones(self._site_count), region.most, links])
+        used = np.diff(matrix.indptr) > 0
+        used[self._unused_rows] = False
+        rows = np.flatnonzero(used)
+        sizes = np.maximum(programme.upper[columns], 1e-9) * self._liveliness(point, modes, others, lanes)
+        lp = ScaledLP.of(matrix[rows], sizes, np.append(self._row_weights, links + 1)[rows])
+        duals = np.append(point.duals, point.link_duals[held][linked])
+        start = (np.append(point.activity[columns[: len(modes) + len(others)]], point.flows[held]), duals[rows])
+        bounds = (programme.lower[columns], programme.upper[columns])
+        x, duals[rows] = lp.iterate(cost, bounds, (lower[rows], upper[rows]), start, BALANCE, STEPS_PER_ROUND)
+
+        # With no lane held, an offer earns no rent, and a demand bids more until a lane prices in.
+        supply, demand = f.rows["supply"].indices, f.rows["demand"].indices
+        duals[supply[~used[supply]]] = 0.0
+        duals[demand[~used[demand]]] += TYPICAL_UNIT_COST
+        activity = np.zeros(self.first_lane)
+        activity[columns[: len(modes) + len(others)]] = x[: len(modes) + len(others)]
+        link_duals = np.zeros(len(lanes))
+        link_duals[linked] = duals[len(point.duals) :]
+        return replace(
+            point,
+            estimate=float(cost @ x + programme.offset + programme.cost[f.jobs_term] * intercept),
+            activity=activity,
+            lanes=lanes,
+            flows=x[len(modes) + len(others) :],
+            duals=duals[: len(point.duals)],
+            link_duals=link_duals,
+            jobs=float(
+                np.sqrt(max(point.jobs, 2.0) * max(activity[f.run] @ net.modes.social[:, 0], point.jobs / 4, 2))
+            ),
+        )
+
+    def _liveliness(self, point: Point, modes: Ints, others: Ints, lanes: Ints) -> Floats:
+        """Columns of unused modes take short steps, which lets the prices of the rows that they enter take long ones."""
+        net, use = self.network, point.activity[self.f.run]
+        by_mode = np.minimum(QUIET + 5 * use, 1.0) if use.any() else np.ones(len(use))
+        by_site = np.append(max_by(net.modes.site, by_mode, self._site_count), 1.0)
+        by_other = np.append(by_mode[net.work.mode], np.ones(len(self.f.shortage)))[others - len(use)]
+        by_lane = np.minimum(by_site[net.lanes.owner[lanes]], by_site[net.stocks.site[net.lanes.head[lanes]]])
+        return np.concatenate([by_mode[modes], by_other, by_lane])
+
+    def _exchange_lanes(self, point: Point, reduced: Floats, alive: Flags) -> Point:
+        net = self.network
+        stay = (point.flows > 0) | (reduced[point.lanes] < STALE_LANE)
+        reduced[point.lanes] = np.inf
+        new = np.flatnonzero(reduced < 0)
+        new = new[
+            alive[net.lanes.owner[new]] & alive[net.stocks.site[net.lanes.head[new]]] & (self.f.lane_limit[new] > 0)
+        ]
+        new = new[least_of_each(net.lanes.head[new], reduced[new], PRICED_LANES_PER_STOCK)]
+        flows, link_duals = (np.pad(part[stay], (0, len(new))) for part in (point.flows, point.link_duals))
+        return replace(point, lanes=np.append(point.lanes[stay], new), flows=flows, link_duals=link_duals)
