@@ -176,4 +176,4 @@ def gap_between(value: float, bound: float | None) -> float | None:
     """The most by which a value can be bettered, as a fraction of it."""
     if bound is None or bound == math.inf:
         return None
-    return max(value - bound, 0.0) / value if value > 0 else 0.0
+    return float(max(value - bound, 0.0) / value) if value > 0 else 0.0

@@ -23,7 +23,7 @@ AGAINST = (COMBINED, *INDICATORS[1:])
 # it takes the better one.
 NUDGE = 2e-4
 SAME = 4 * RELATIVE_TOLERANCE
-NARROWEST_GAP = 1e-3  # of the whole range; spare steps are not spent on less
+NARROWEST_GAP = 1e-4  # of the whole range; spare steps are not spent on less
 
 
 def with_other_pillars(weights: Weights) -> Weights:
@@ -182,14 +182,19 @@ class Curve:
         return step
 
     def _widest_gap(self, reached: list[tuple[float, float]]) -> float | None:
-        """The middle of the widest range of levels that no step has covered."""
+        """A level in the widest range that no step has covered."""
         worst, best = self._range()
         under_way = [(_limit(step), _limit(step)) for step in self.steps if step.asked > step.answered]
         covered = sorted([(best, best), *reached, *under_way, (worst, worst)])
         tops = itertools.accumulate((high for _, high in covered), max)
         gaps = np.array([(top, low) for top, (low, _) in zip(tops, covered[1:], strict=False)])
         low, high = gaps[np.argmax(gaps[:, 1] - gaps[:, 0])]
-        return self.side.between(low, high, 0.5) if high - low > NARROWEST_GAP * (worst - best) else None
+        margin = NARROWEST_GAP * (worst - best) + SAME * high
+        if high - low <= 2 * margin:
+            return None
+        # Above a long jump there is likely nothing, and one search at the top of the gap shows that.
+        jump = max((limit - level for level, limit in reached if limit == low), default=0.0)
+        return high - margin if jump > (high - low) / 2 else self.side.between(low, high, 0.5)
 
 
 def _limit(step: Question) -> float:

@@ -112,13 +112,14 @@ def best_within(
                     found.append(Point("best", f"Best for {100 * extra_cost:g}% more", design, facts))
             return study_of("best_within", found, _notes(problem, against))
 
-        session.begin([Stage(1, FIRST_LOOK), Stage(1, FIRST_LOOK), Stage(1, 2 * SECOND_LOOK)], snapshot, FULL_SECONDS)
+        session.begin([Stage(1, FIRST_LOOK), Stage(1, FIRST_LOOK), Stage(2, SECOND_LOOK)], snapshot, FULL_SECONDS)
         session.ask([cheapest])
         if cheapest.best is None:
             session.explain_failure(cheapest)
         within.append(Question(archive, budget()))
         session.ask(within)
-        session.ask([Question(archive, archive.then(budget(), cheapest.goal.prices))])
+        ties = archive.then(budget(), cheapest.goal.prices), archive.then(cheapest.goal, side.prices)
+        session.ask([Question(archive, goal) for goal in ties])
         return session.result(archive)
 
 
@@ -158,10 +159,7 @@ def _trace(
     again = [step for curve in curves for step in curve.second_looks()]
     session.ask([cheapest, *again] if cheapest.worth_another_look else again)
     if not session.clock.over and any(len(curve.front()) < points for curve in curves):
-        notes.append(
-            f"Fewer than {points} points are shown on a curve where several steps led to the same design: "
-            "the choice of sites moves in jumps."
-        )
+        notes.append(f"A curve has fewer than {points} points where several of its steps led to the same design.")
     return session.result(archive)
 
 

@@ -35,7 +35,7 @@ def study_of(kind: str, points: Sequence[Point], notes: Iterable[str] = ()) -> S
     """A study whose table "points" has a row for each point: its facts, and its indicators as they are stored."""
     rows = []
     for point in points:
-        row = {"key": point.key, "label": point.label}
+        row: dict[str, Any] = {"key": point.key, "label": point.label}
         row |= {name: fact for name, fact in point.facts.items() if not isinstance(fact, list)}
         if point.design is not None:
             row |= {**point.design.indicators, "unmet_demand": point.design.unmet_demand}

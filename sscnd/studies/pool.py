@@ -1,15 +1,16 @@
 """Rank a pool of known designs under any weights, with no search."""
 
 from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 import pandas as pd
 
 from sscnd.errors import InputError
 from sscnd.model.arrays import Floats, Ints
+from sscnd.model.design import Design
 from sscnd.model.indicators import COST, INDICATORS, JOBS, PILLARS, as_vector, prices, terms
 from sscnd.model.scenario import Weights
 
@@ -26,6 +27,17 @@ class Member(Protocol):
     def unmet_demand(self) -> float: ...
     @property
     def running(self) -> Sequence[tuple[str, str, str, str]]: ...
+
+
+class _Summary(NamedTuple):
+    indicators: Mapping[str, float]
+    unmet_demand: float
+    running: list[tuple[str, str, str, str]]
+
+    @classmethod
+    def of(cls, design: Design) -> "_Summary":
+        modes = design.sites.loc[design.sites["running"], ["tier", "name", "energy", "option"]]
+        return cls(design.indicators, design.unmet_demand, list(modes.itertuples(index=False, name=None)))
 
 
 @dataclass(frozen=True)
@@ -49,14 +61,15 @@ def with_share(weights: Weights, name: str, share: float, measured: Collection[s
     """Give a pillar, or an indicator within its pillar, this share. The others keep their proportion."""
     if share > 1:
         raise InputError(f"The {name} weight is {share:g}. Give its share, from 0 to 1.")
-    others = [other for other in _rivals(weights, name, measured) if other != name]
+    others = [other for other in rivals(weights, name, measured) if other != name]
     present = weights if any(map(weights.of, others)) else Weights()
     total = sum(map(present.of, others))
     shares: dict[str, Any] = {other: (1 - share) * present.of(other) / total for other in others}
     return replace(weights, **shares, **{name: share})
 
 
-def _rivals(weights: Weights, name: str, measured: Collection[str]) -> list[str]:
+def rivals(weights: Weights, name: str, measured: Collection[str]) -> list[str]:
+    """The weights that share a whole with this one, itself included."""
     if name in PILLARS:
         return live_pillars(weights, measured)
     return [other for members in PILLARS.values() if name in members for other in members if other in measured]
@@ -84,7 +97,19 @@ class Pool:
         unmet = np.array([member.unmet_demand for member in members])
         # As in a search, serving less than the cheapest design does may not buy a better score.
         allowed = np.flatnonzero(unmet <= unmet[self.figures[:, COST].argmin()] * (1 + 1e-6) + 1e-3)
-        self._by_cost = allowed[np.argsort(self.figures[allowed, COST], kind="stable")]
+        self._by_cost = allowed[np.lexsort((self.scores(Weights())[allowed], self.figures[allowed, COST]))]
+
+    @classmethod
+    def of(cls, designs: Iterable[Design]) -> "Pool":
+        """A pool of whole designs, scored on the scales of the first."""
+        if not (designs := list(designs)):
+            raise InputError("A pool needs at least one design.")
+        first = designs[0]
+        if any(_basis(design) != _basis(first) for design in designs):
+            raise InputError(
+                "These designs differ in their case, rules or changes. Pool only those that share all three."
+            )
+        return cls([_Summary.of(design) for design in designs], first.scales)
 
     def scores(self, weights: Weights) -> Floats:
         return self._terms @ prices(weights.shares(self.scales), self.scales)
@@ -107,9 +132,9 @@ class Pool:
         """For each weight that can change the winner: the pillars', then those inside a pillar that counts."""
         winner, live, found = self.ranking(weights)[0], live_pillars(weights, self.scales), []
         for name in (*live, *(name for pillar in live if weights.of(pillar) for name in PILLARS[pillar])):
-            rivals = _rivals(weights, name, self.scales)
-            if name in rivals and len(rivals) > 1:
-                share = weights.of(name) / sum(map(weights.of, rivals))
+            group = rivals(weights, name, self.scales)
+            if name in group and len(group) > 1:
+                share = weights.of(name) / sum(map(weights.of, group))
                 # Every score is linear in the share, so its values at 0 and at 1 say where another design passes.
                 ends = [self.scores(with_share(weights, name, end, self.scales)) for end in (0.0, 1.0)]
                 at_0, at_1 = (scores[self._by_cost] - scores[winner] * (1 - _TIE) for scores in ends)
@@ -139,3 +164,7 @@ class Pool:
 
 def _only(weights: Weights, pillar: str) -> Weights:
     return replace(weights, **{other: float(other == pillar) for other in PILLARS})
+
+
+def _basis(design: Design) -> tuple[object, ...]:
+    return design.case_fingerprint, design.scenario.rules, design.scenario.changes

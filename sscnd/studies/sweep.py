@@ -16,13 +16,15 @@ from sscnd.model.scenario_checks import unknown_name
 from sscnd.solve.problem import Problem, check_serves_somebody
 from sscnd.studies.archive import Archive, Question
 from sscnd.studies.points import MOST_POINTS, check_list, check_numbers, study_of
-from sscnd.studies.pool import with_share
+from sscnd.studies.pool import rivals, with_share
 from sscnd.studies.session import FIRST_LOOK, SECOND_LOOK, Session, Stage, StudyOptions, brief_seconds
 from sscnd.studies.study import Point, Study
 from sscnd.studies.weighted import Weighting, solve_weightings
 
 KEYS = tuple(f"{section}.{field.name}" for section, kind in SECTIONS.items() for field in fields(kind))
 SITE_RULES = ("rules.open", "rules.close")
+# A comma that may be a thousands separator, or the only one in a number and so a decimal comma.
+_AMBIGUOUS_COMMA = re.compile(r"\d,\d{3}\b|(^|[;\s])\d+,\d+($|[;\s])")
 _WORDS = {"none": None, "true": True, "yes": True, "false": False, "no": False}
 
 
@@ -63,7 +65,7 @@ def parse_values(vary: str, text: str | Iterable[str]) -> list[Any]:
     """Values from text: a list such as "0.8, 1, 1.2" or "none, 3, 4", or "0:100:5" for 5 values from 0 to 100."""
     sites = full_key(vary) in SITE_RULES
     words = re.split(r"[,;，；]" if sites else r"[;；\s]+|[,，]\s*", text) if isinstance(text, str) else list(text)
-    if isinstance(text, str) and not sites and re.search(r"\d,(\d{3}\b|\d+[;\s])|[;\s]\d+,\d", text):
+    if isinstance(text, str) and not sites and _AMBIGUOUS_COMMA.search(text):
         raise InputError(
             f'The values "{text}" can be read in two ways. Write numbers with a decimal point and no thousands '
             "separator, and put a space after each comma: 0.5, 1000, 2000."
@@ -110,6 +112,8 @@ def _sweep_weight(session: Session, problem: Problem, key: str, values: list[flo
     name, weightings = key.partition(".")[2], []
     if not set(PILLARS.get(name, [name])) & set(problem.scales):
         raise InputError(f"The case has no figures for {name}, so its weight changes nothing. Choose another.")
+    if len(rivals(problem.scenario.weights, name, problem.scales)) < 2:
+        raise InputError(f"In this case {name} stands alone, so its share is always 1. Choose another weight.")
     for at, value in enumerate(values, 1):
         weights = with_share(problem.scenario.weights, name, value, problem.scales)
         if not any(weights.shares(problem.scales).values()):

@@ -7,15 +7,16 @@ from typing import Any
 import pandas as pd
 
 from sscnd.errors import InputError
-from sscnd.model import Design
+from sscnd.model import Design, Weights
 from sscnd.report.labels import heading, label
 from sscnd.report.numbers import relative_change, verdict
-from sscnd.report.palette import INDICATOR_COLOURS, SERIES, VERDICT_COLOURS
+from sscnd.report.palette import INDICATOR_COLOURS, NEUTRAL, SERIES, VERDICT_COLOURS
 from sscnd.report.provenance import scenario_table
-from sscnd.report.tradeoffs import tables
+from sscnd.report.tradeoffs import pool_tables, tables
 from sscnd.report.tradeoffs.sentences import CURVES, PAIRS
 from sscnd.report.workbook import Sheet, Table, Target, Workbook, open_workbook
 from sscnd.studies.curve import COMBINED
+from sscnd.studies.pool import Pool
 from sscnd.studies.study import Study
 
 _CHANGE = "Change (%)"
@@ -54,6 +55,37 @@ def write_comparison(designs: Sequence[tuple[str, Design]], target: Target) -> N
         _add_basis(workbook, designs)
 
 
+def write_pool(pool: Pool, weights: Weights, names: Sequence[str], currency: str, target: Target) -> None:
+    """Write a pool as these weights rank it, with how far the winner holds."""
+    triangle = pool.triangle(weights)
+    with open_workbook(target) as workbook:
+        workbook.add_table(pool_tables.ranking(pool, weights, names, currency))
+        workbook.add_table(pool_tables.money(pool, weights, currency))
+        leeways = workbook.add_table(pool_tables.leeways(pool, weights, names))
+        sites = workbook.add_table(pool_tables.sites(pool, triangle))
+        mixes = workbook.add_table(pool_tables.mixes(triangle, names))
+        winners = _chart(workbook, {"type": "scatter"}, "The winner for each mix; economic has the rest of the weight")
+        across, up = (pool_tables.weight_heading(pillar) for pillar in ("environmental", "social"))
+        for number, rows in enumerate(mixes.frame.groupby("Winner", sort=False).indices.values()):
+            first, last = int(rows[0]), int(rows[-1])
+            cells = {"categories": mixes.cells(across, first, last), "values": mixes.cells(up, first, last)}
+            style = _line(SERIES[number % len(SERIES)]) | {"line": {"none": True}}
+            winners.add_series(cells | style | {"name": mixes.cells("Winner", first, first)[:3]})
+        winners.set_legend({"position": "right"})
+        winners.set_x_axis({"name": across, "max": 100})
+        winners.set_y_axis({"name": up, "max": 100})
+        mixes.add_chart(winners)
+        if len(sites.frame):
+            sites.add_chart(_columns(workbook, sites, pool_tables.RUNS_UNDER, SERIES[0], "Name"))
+        if len(leeways.frame):
+            ranges = _chart(workbook, {"type": "line"}, "Shares between which the winner stays (%)")
+            for column, colour in zip(pool_tables.LEEWAY_COLUMNS, (NEUTRAL, SERIES[0], NEUTRAL), strict=True):
+                cells = {"categories": leeways.cells("Weight"), "values": leeways.cells(column)}
+                ranges.add_series(cells | _line(colour) | {"name": column, "line": {"none": True}})
+            ranges.set_high_low_lines()
+            leeways.add_chart(ranges)
+
+
 def _add_comparison(workbook: Workbook, table: Table, first: Design, second: Design) -> None:
     names = tables.shown_indicators([first, second])
     pairs = [(name, first.indicators[name], second.indicators[name]) for name in names]
@@ -79,7 +111,7 @@ def _add_basis(workbook: Workbook, designs: Sequence[tuple[str, Design]]) -> Non
     for name, design in designs:
         rows = scenario_table(design.scenario, design.currency).to_numpy()
         settings[name] = {(section, setting): value for section, setting, value in rows}
-    stated = []
+    stated: list[tuple[str, ...]] = []
     for key in {key: None for each in settings.values() for key in each}:
         values = {name: each.get(key, "not set") for name, each in settings.items()}
         shared = set(values.values())
@@ -138,9 +170,9 @@ def _columns_by_indicator(workbook: Workbook, sheet: Sheet, designs: Sequence[De
         yield _columns(workbook, sheet, heading(name, designs[0].currency), INDICATOR_COLOURS[name])
 
 
-def _columns(workbook: Workbook, sheet: Sheet, column: str, colour: str) -> Any:
+def _columns(workbook: Workbook, sheet: Sheet, column: str, colour: str, by: str = tables.DESIGN) -> Any:
     chart = _chart(workbook, {"type": "column"}, column)
-    cells = {"categories": sheet.cells(tables.DESIGN), "values": sheet.cells(column)}
+    cells = {"categories": sheet.cells(by), "values": sheet.cells(column)}
     chart.add_series(cells | {"fill": {"color": colour}, "gap": 50})
     return chart
 

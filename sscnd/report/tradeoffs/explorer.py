@@ -29,7 +29,7 @@ def winner_colours(triangle: pd.DataFrame) -> dict[int, str]:
     return {int(winner): shades[at] if at < len(shades) else NEUTRAL for at, winner in enumerate(winners)}
 
 
-def triangle_chart(triangle: pd.DataFrame, weights: Weights, names: Mapping[int, str]) -> go.Figure:
+def triangle_chart(triangle: pd.DataFrame, weights: Weights, names: Sequence[str]) -> go.Figure:
     """Each mix of the pillars' weights, in the colour of the design that wins there."""
     mixes, winners = triangle[list(PILLARS)].to_numpy(), triangle["winner"].to_numpy()
     places, traces = mixes @ _CORNERS, []
@@ -37,7 +37,7 @@ def triangle_chart(triangle: pd.DataFrame, weights: Weights, names: Mapping[int,
         cells, name = np.flatnonzero(winners == winner), for_plotly(names[winner])
         texts = ["<b>{}</b><br>wins at {:.0f}/{:.0f}/{:.0f}".format(name, *100 * mixes[cell]) for cell in cells]
         marker = {"symbol": "hexagon", "size": 13, "color": colour}
-        traces.append(_markers(*places[cells].T, [[winner, text] for text in texts], marker=marker))
+        traces.append(_markers(places[cells, 0], places[cells, 1], [[winner, text] for text in texts], marker=marker))
     mix = np.array([weights.of(pillar) for pillar in PILLARS])
     x, y = mix / mix.sum() @ _CORNERS
     here = {"symbol": "circle", "size": 12, "color": "white", "line": {"color": "black", "width": 2.5}}
@@ -59,7 +59,7 @@ def triangle_chart(triangle: pd.DataFrame, weights: Weights, names: Mapping[int,
     return figure.update_layout(margin={"t": 0, "b": 0, "l": 0, "r": 0})
 
 
-def leeway_bars(leeways: Sequence[Leeway], names: Mapping[int, str]) -> go.Figure:
+def leeway_bars(leeways: Sequence[Leeway], names: Sequence[str]) -> go.Figure:
     """For each weight, the range of its share in which the winner stays, and where it is now."""
     rows = [f"{label(way.name)}  {percent(round(way.low, 2))} to {percent(round(way.high, 2))}" for way in leeways]
     colours = [(PILLAR_COLOURS | INDICATOR_COLOURS)[way.name] for way in leeways]
@@ -91,7 +91,7 @@ def leeway_bars(leeways: Sequence[Leeway], names: Mapping[int, str]) -> go.Figur
 
 
 def parallel_lines(
-    pool: Pool, weights: Weights, colours: Mapping[int, str], names: Mapping[int, str], currency: str
+    pool: Pool, weights: Weights, colours: Mapping[int, str], names: Sequence[str], currency: str
 ) -> go.Figure:
     """A line over the indicators for the winner, the triangle's other winners and the runners-up. Up is better."""
     ranking = pool.ranking(weights).tolist()

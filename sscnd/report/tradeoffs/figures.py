@@ -65,12 +65,12 @@ def curves(study: Study, side: str | None = None, chosen: str | None = None, bud
 
     figure = go.Figure()
     for number, (weight, points) in enumerate(groups.items()):
-        x, y = zip(*map(place, points), strict=True)
+        costs, heights = zip(*map(place, points), strict=True)
         colour = SERIES[number % len(SERIES)]
         symbols = ["diamond" if p.facts["knee"] else "circle" for p in points]
         figure.add_scatter(
-            x=x,
-            y=y,
+            x=costs,
+            y=heights,
             name="" if weight is None else f"Carbon weight {100 * weight:g}%",
             showlegend=weight is not None,
             mode="lines+markers",

@@ -6,8 +6,7 @@ from collections.abc import Iterator, Sequence
 from sscnd.model import INDICATORS, Design
 from sscnd.model.design import PROVEN_GAP
 from sscnd.report.labels import CARBON_UNIT, KG_PER_TONNE, label, unit
-from sscnd.report.numbers import amount, compact, percent, relative_change, verdict
-from sscnd.report.sentences import _rounded_up as rounded_up
+from sscnd.report.numbers import amount, compact, percent, relative_change, rounded_up, verdict
 from sscnd.report.sentences import counted
 from sscnd.studies.curve import COMBINED
 from sscnd.studies.study import Point, Study
@@ -78,7 +77,8 @@ def shortage_warning(designs: Sequence[Design]) -> str:
     short = [design.unmet_demand for design in designs if design.unmet_demand]
     if not short:
         return ""
-    return f"Demand is left unmet in {len(short)} of {counted(len(designs), 'design')}: up to {amount('demand', max(short))}."
+    most = amount("demand", max(short))
+    return f"Demand is left unmet in {len(short)} of {counted(len(designs), 'design')}: up to {most}."
 
 
 def gap_words(gap: float | None) -> str:
@@ -91,7 +91,8 @@ def _move(name: str, before: float, after: float, currency: str) -> str:
     words, fraction = label(name).lower(), abs(relative_change(before, after))
     if name in _COUNTED:
         difference = abs(after - before)
-        return f"{compact(difference)} {'more' if after > before else 'fewer'} {_COUNTED[name] if difference == 1 else words}"
+        noun = _COUNTED[name] if difference == 1 else words
+        return f"{compact(difference)} {'more' if after > before else 'fewer'} {noun}"
     if math.isnan(fraction):
         return f"{amount(name, after, currency)} of {words}, up from zero"
     return f"{percent(fraction)} {'more' if after > before else 'less'} {words}"

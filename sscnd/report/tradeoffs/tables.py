@@ -10,6 +10,7 @@ from sscnd.model import INDICATORS, PILLARS, Design
 from sscnd.report.labels import heading, label, readable
 from sscnd.report.numbers import change, relative_change
 from sscnd.report.tables import is_measured
+from sscnd.report.tradeoffs.pool_tables import weight_heading
 from sscnd.report.tradeoffs.sentences import CURVES, PAIRS, headline, one_unit, side_label, trade_sentence
 from sscnd.report.whatif.tables import _indicators, _network
 from sscnd.report.workbook import Table
@@ -147,7 +148,7 @@ def _curve_columns(point: Point, study: Study) -> dict[str, Any]:
 
 def _setting_columns(point: Point, study: Study) -> dict[str, Any]:
     if study.kind == "weight_grid":
-        return {f"{label(pillar)} weight (%)": 100 * point.facts[pillar] for pillar in PILLARS}
+        return {weight_heading(pillar): 100 * point.facts[pillar] for pillar in PILLARS}
     if study.kind != "sweep":
         return {}
     currency = next((design.currency for design in study.designs.values()), "")

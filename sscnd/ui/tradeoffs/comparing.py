@@ -1,0 +1,160 @@
+"""Cost only against the triple bottom line, any two designs, and many."""
+
+from collections.abc import Sequence
+
+import streamlit as st
+
+from sscnd.report import file_name, for_markdown
+from sscnd.report.html import comparison_report
+from sscnd.report.tradeoffs import comparison_tables, designs_table, trade_sentence, write_comparison
+from sscnd.report.tradeoffs.figures import change_bars
+from sscnd.report.tradeoffs.sentences import shortage_warning
+from sscnd.ui.charts import chart, table
+from sscnd.ui.controls import design_picker, design_title, solver_settings
+from sscnd.ui.desk import Desk
+from sscnd.ui.navigation import page_link
+from sscnd.ui.tradeoffs.picking import design_buttons, design_rows, figures_of, map_of, workbook_button
+from sscnd.ui.tradeoffs.studies import findings, start_study, study_download, study_panel
+from sscnd.ui.weights import weights_title
+from sscnd.workspace import Run, StoredStudy
+
+_FIRST_CHOSEN = 5
+
+
+def bottom_line_view(desk: Desk) -> None:
+    start, settings = st.columns([3, 2])
+    with settings:
+        options = solver_settings("study", seconds=None)
+    with start, st.container(horizontal=True, vertical_alignment="center"):
+        about = "Solve twice: for the least cost alone, and under the scenario's weights. Its rules hold for both."
+        asked = st.button("Compare now", icon=":material/compare_arrows:", type="primary", help=about)
+        page_link("Solve", f"{weights_title(desk.scenario.weights)}: change")
+    if asked:
+        start_study(desk, "compare", "Cost only against triple bottom line", options)
+    study_panel(desk, "compare", draw_pair, "One click shows what sustainability costs, and what it buys.")
+
+
+def draw_pair(desk: Desk, run: Run, stored: StoredStudy) -> None:
+    """A study of two designs."""
+    findings(run, stored)
+    points, ids = stored.study.points, list(stored.design_ids.values())
+    if run.active or len(ids) < 2:
+        for point, design_id in zip(points, ids, strict=True):
+            with st.container(horizontal=True, vertical_alignment="center"):
+                st.subheader(for_markdown(point.label) + " (so far)" * run.active, anchor=False)
+                design_buttons(desk, design_id, f"pair_{point.key}")
+            figures_of(desk.load_design(design_id), desk.load_design(ids[0]))
+        return
+    labels = (points[0].label, points[1].label)
+    _side_by_side(desk, ids, labels, labels)
+    with st.container(horizontal=True):
+        study_download(run, stored)
+        _report_button(desk, ids, labels)
+    if stored.study.notes:
+        st.caption(for_markdown(" ".join(stored.study.notes)))
+
+
+def two_view(desk: Desk) -> None:
+    if not _has_two(desk):
+        return
+    other = next(info.id for info in desk.designs() if info.id != desk.design_id)
+    left, right = st.columns(2)
+    with left:
+        first = design_picker(desk, "First design", "first_design", other)
+    with right:
+        second = design_picker(desk, "Second design", "second_design")
+    designs = [desk.load_design(design_id) for design_id in (first, second)]
+    if not _comparable(desk, [first, second]):
+        return
+    st.markdown(f"From the first to the second: **{for_markdown(trade_sentence(*designs))}**")
+    titles = (_title(desk, first), _title(desk, second))
+    _side_by_side(desk, [first, second], ("First", "Second"), titles)
+    with st.container(horizontal=True):
+        _comparison_download(desk, [first, second])
+        _report_button(desk, [first, second], titles)
+
+
+def many_view(desk: Desk) -> None:
+    if not _has_two(desk):
+        return
+    titles = {info.id: design_title(info) for info in desk.designs()}
+    about = "Changes are shown from the first one that you choose."
+    key, first_few = f"many_designs_{desk.case_id}", list(titles)[:_FIRST_CHOSEN]
+    ids = st.multiselect("Designs", titles, first_few, titles.__getitem__, key=key, help=about)
+    if len(ids) < 2:
+        st.info("Choose two or more designs.", icon=":material/lightbulb:")
+    elif _comparable(desk, ids):
+        design_rows(desk, designs_table([(titles[at], desk.load_design(at)) for at in ids]), "many", ids)
+        st.caption("Changes are from the first row. Click a row to see its design.")
+        _comparison_download(desk, ids)
+
+
+def _side_by_side(desk: Desk, ids: Sequence[int], labels: tuple[str, str], titles: tuple[str, str]) -> None:
+    first, second = map(desk.load_design, ids)
+    indicators, differences = comparison_tables(first, second, labels)
+    bars, figures = st.columns([2, 3], gap="medium")
+    with bars:
+        chart(change_bars(first, second), "changes")
+    with figures:
+        table(indicators.frame.drop(columns="Difference"), height="content")
+    for side, (column, design_id, title) in enumerate(zip(st.columns(2), ids, titles, strict=True)):
+        with column:
+            st.subheader(for_markdown(title), anchor=False)
+            map_of(desk, design_id, f"compared_map_{side}")
+            with st.container(horizontal=True):
+                design_buttons(desk, design_id, f"compared_{side}")
+    st.subheader("Sites, energy and suppliers that differ", anchor=False)
+    if len(differences.frame):
+        table(differences.frame)
+    else:
+        st.caption("None: both run the same sites in the same way, and buy the same from each supplier.")
+
+
+def _has_two(desk: Desk) -> bool:
+    if len(desk.designs()) < 2:
+        st.info(
+            "This needs two designs. Run the comparison on the first tab, or solve twice.", icon=":material/lightbulb:"
+        )
+        return False
+    return True
+
+
+def _comparable(desk: Desk, ids: Sequence[int]) -> bool:
+    """Warn of what makes designs unlike. Costs in different currencies cannot be compared at all."""
+    designs = [desk.load_design(design_id) for design_id in ids]
+    if len({design.currency for design in designs}) > 1:
+        st.error("The case's currency was changed between these designs. Choose others.", icon=":material/error:")
+        return False
+    if len({design.case_fingerprint for design in designs}) > 1:
+        st.warning("The case was edited between these designs, so their data differ.", icon=":material/history:")
+    counted = [
+        (d.scenario.changes, d.scenario.rules.carbon_price or 0, d.scenario.rules.shortage_cost) for d in designs
+    ]
+    if any(each != counted[0] for each in counted):
+        st.caption("These designs were solved for different demand or prices, which explains part of the difference.")
+    if warning := shortage_warning(designs):
+        st.warning(for_markdown(warning), icon=":material/production_quantity_limits:")
+    return True
+
+
+def _title(desk: Desk, design_id: int) -> str:
+    return design_title(desk.workspace.designs.info(design_id))
+
+
+def _comparison_download(desk: Desk, ids: Sequence[int]) -> None:
+    named = [(_title(desk, design_id), desk.load_design(design_id)) for design_id in ids]
+    name, about = f"{desk.case_info.name} - comparison", "The designs side by side, with charts that Excel can edit."
+    workbook_button("Export the comparison", name, lambda target: write_comparison(named, target), "comparison", about)
+
+
+def _report_button(desk: Desk, ids: Sequence[int], labels: tuple[str, str]) -> None:
+    (case, second_case), (first, second) = map(desk.workspace.designs.case, ids), map(desk.load_design, ids)
+    st.download_button(
+        "Download the report",
+        lambda: comparison_report(case, first, second, labels=labels, second_case=second_case),
+        file_name(f"{desk.case_info.name} - comparison", "html"),
+        "text/html",
+        help="One HTML file with both maps and the charts. It opens in any browser, also offline, and prints well.",
+        on_click="ignore",
+        icon=":material/download:",
+    )

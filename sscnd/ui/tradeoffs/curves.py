@@ -1,0 +1,157 @@
+"""The Pareto curve, the best design within a budget, and the curves by carbon weight."""
+
+from typing import Any
+
+import streamlit as st
+
+from sscnd.report import for_markdown, label
+from sscnd.report.tradeoffs import figures, trade_sentence
+from sscnd.report.tradeoffs.sentences import gap_words
+from sscnd.studies.curve import AGAINST, COMBINED
+from sscnd.studies.pareto import CARBON_WEIGHTS
+from sscnd.ui.controls import solver_settings
+from sscnd.ui.desk import Desk
+from sscnd.ui.tradeoffs.comparing import draw_pair
+from sscnd.ui.tradeoffs.picking import design_buttons, design_chart, figures_of, map_of
+from sscnd.ui.tradeoffs.studies import findings, start_study, study_details, study_panel
+from sscnd.workspace import Run, StoredStudy
+
+MOST_POINTS = 50
+_WHISKERS = "A grey whisker shows how much cheaper a point could still become."
+
+
+def curve_view(desk: Desk) -> None:
+    form, options = _form()
+    with form:
+        against, points = _against(), _points("curve_points", 11)
+        about = "Find the cheapest design for each of several levels, from the cheapest of all to the most sustainable."
+        asked = st.button("Trace the curve", icon=":material/show_chart:", type="primary", help=about)
+    if asked:
+        title = f"Cost against {_words(against).lower()}"
+        start_study(desk, "pareto", title, options | {"against": against, "points": points})
+    if_none = "The curve shows what each further gain costs, and where gains begin to get dear."
+    study_panel(desk, "pareto", _draw_curve, if_none)
+
+
+def budget_view(desk: Desk) -> None:
+    form, options = _form()
+    with form:
+        about = "Over the cost of the cheapest design that keeps the scenario's rules."
+        extra = st.slider(
+            "At most this much more cost",
+            0.0,
+            50.0,
+            5.0,
+            0.5,
+            "%g%%",
+            "budget",
+            about,
+            width=220,
+            persist_state="session",
+        )
+        against = _against("Best on")
+        asked = st.button("Find it", icon=":material/savings:", type="primary", help="Search for that very design.")
+    if asked:
+        title = f"{_words(against)}, at most {extra:g}% more cost"
+        start_study(desk, "best_within", title, options | {"against": against, "extra_cost": extra / 100})
+    _best_on_curve(desk, against, extra)
+    study_panel(desk, "best_within", draw_pair, "Say how much more you would pay, and get the best design for it.")
+
+
+def carbon_view(desk: Desk) -> None:
+    form, options = _form()
+    with form:
+        shares = st.multiselect(
+            "Carbon's share of the environmental weight",
+            range(0, 101, 10),
+            [round(100 * share) for share in CARBON_WEIGHTS],
+            "{}%".format,
+            key="carbon_weights",
+            help="One curve for each. The three wastes divide the rest, in their present proportion.",
+            persist_state="session",
+            width=370,
+        )
+        points = _points("carbon_points", 6)
+        about = "Trace cost against the environmental and social pillars, once for each carbon weight."
+        asked = st.button("Trace the curves", type="primary", help=about, disabled=not shares)
+    if asked:
+        own = {"carbon_weights": [share / 100 for share in shares], "points": points}
+        start_study(desk, "carbon_curves", "Curves by carbon weight", options | own)
+    if_none = "See whether the answer hangs on how much carbon counts, against the three wastes."
+    study_panel(desk, "carbon_curves", _draw_carbon_curves, if_none)
+
+
+def _form() -> tuple[Any, dict[str, Any]]:
+    """A row for a study's own controls, and the solver's settings beside it."""
+    form, settings = st.columns([3, 1], vertical_alignment="bottom")
+    with settings:
+        options = solver_settings("study", seconds=None)
+    return form.container(horizontal=True, vertical_alignment="bottom"), options
+
+
+def _words(against: str) -> str:
+    return "Environmental and social" if against == COMBINED else label(against)
+
+
+def _against(title: str = "Cost against") -> str:
+    about = "Both other pillars together, in the proportion of their weights; or one indicator, in its own unit."
+    return st.selectbox(title, AGAINST, 0, _words, "against", about, width=250, persist_state="session")
+
+
+def _points(key: str, usual: int) -> int:
+    about = "The most designs on a curve, its two ends included."
+    return st.number_input("Points", 2, MOST_POINTS, usual, key=key, help=about, width=130, persist_state="session")
+
+
+def _draw_curve(desk: Desk, run: Run, stored: StoredStudy) -> None:
+    study, ids = stored.study, stored.design_ids
+    findings(run, stored)
+    knee = next((point for point in study.points if point.facts["knee"]), study.points[0])
+    chosen = next((point for point in study.points if ids[point.key] == desk.design_id), knee)
+    if run.active:
+        design_chart(desk, figures.curves(study), "live_curve", ids)
+        return
+    curve, network = st.columns(2, gap="medium")
+    with curve:
+        design_chart(desk, figures.curves(study, chosen=chosen.key), f"curve_{run.id}", ids, peek=False)
+        st.caption(f"Click a point to see its design. {_WHISKERS}")
+    with network:
+        map_of(desk, ids[chosen.key], "point_map")
+    with st.container(horizontal=True, vertical_alignment="center", key="chosen_point"):
+        sureness = for_markdown(gap_words(chosen.facts["gap"]))
+        st.markdown(f"**{chosen.label}**, against the cheapest · :gray[Its cost is {sureness}]", width="stretch")
+        design_buttons(desk, ids[chosen.key], "point")
+    figures_of(study.designs[chosen.key], study.points[0].design)
+    if chosen.facts["against"] != COMBINED and len(study.points) > 1:
+        design_chart(desk, figures.marginal_bars(study), f"marginal_{run.id}", ids)
+    study_details(desk, run, stored)
+
+
+def _best_on_curve(desk: Desk, against: str, extra: float) -> None:
+    """An answer at once, from the latest curve that was traced for this scenario."""
+    for run in desk.workspace.runs.all(desk.case_id, kind="pareto"):
+        fits = run.state == "done" and not run.out_of_date and run.scenario == desk.scenario
+        if fits and run.options.get("against", COMBINED) == against and (stored := desk.workspace.runs.study(run.id)):
+            cheapest, *_ = designs = list(stored.study.designs.values())
+            most = cheapest.indicators["cost"] * (1 + extra / 100)
+            best = stored.study.points[sum(design.indicators["cost"] <= most for design in designs) - 1]
+            sentence = trade_sentence(cheapest, stored.study.designs[best.key])
+            if best is stored.study.points[0]:
+                sentence = "only the cheapest design is within this budget."
+            with st.container(horizontal=True, vertical_alignment="center", border=True):
+                text = f"On the curve so far ({best.label.lower()} of run {run.id}): **{for_markdown(sentence)}**"
+                st.markdown(text, width="stretch")
+                design_buttons(desk, stored.design_ids[best.key], "within_budget")
+            return
+
+
+def _draw_carbon_curves(desk: Desk, run: Run, stored: StoredStudy) -> None:
+    findings(run, stored)
+    for column, side in zip(st.columns(2, gap="medium"), (COMBINED, "carbon"), strict=True):
+        with column:
+            design_chart(desk, figures.curves(stored.study, side), f"carbon_{side}_{run.id}", stored.design_ids)
+    st.caption(
+        "The same designs in both charts; diamonds are knees. Each curve is scored by its own weights, so compare "
+        f"them on the right. Click a point to see its design. {_WHISKERS}"
+    )
+    study_details(desk, run, stored)

@@ -1,0 +1,161 @@
+"""Move the weights, and see at once which of the known designs wins."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+import streamlit as st
+
+from sscnd.model import Weights
+from sscnd.report import for_markdown
+from sscnd.report.sentences import counted
+from sscnd.report.tradeoffs import explorer, pool_tables, write_pool
+from sscnd.studies.pool import Pool
+from sscnd.ui.charts import table
+from sscnd.ui.controls import design_title
+from sscnd.ui.desk import Desk
+from sscnd.ui.messages import errors_as_messages
+from sscnd.ui.runs import current_run, launch, run_panel
+from sscnd.ui.tradeoffs.picking import design_buttons, design_chart, design_rows, figures_of, workbook_button
+from sscnd.ui.tradeoffs.studies import known_scales, start_study
+from sscnd.ui.weights import weight_sliders
+
+SEARCH_ON = "search_on"
+STARTS = 3
+ROWS_SHOWN = 50
+FEW_DESIGNS = 8
+
+
+@dataclass(frozen=True)
+class _Known:
+    """The pool, with each member's stored id and name. It is read once, and not again when a slider moves."""
+
+    pool: Pool
+    ids: dict[int, int]
+    names: list[str]
+    currency: str
+
+
+def explorer_view(desk: Desk) -> None:
+    for slot, kind in (("weight_grid", "weight_grid"), (SEARCH_ON, None)):
+        run = current_run(desk, slot, kind)
+        if run and (run.active or (run.state == "failed" and slot in desk.runs)):
+            run_panel(desk, run)
+    members, scales = desk.workspace.designs.pool(desk.case_id, desk.scenario), known_scales(desk)
+    if not members or scales is None:
+        st.info(
+            "No design has been found yet for this case with these rules and scales. Every solve and study adds "
+            "its designs to the pool that the sliders rank.",
+            icon=":material/lightbulb:",
+        )
+        _explore_button(desk, primary=True)
+        return
+    titles = [design_title(info) for info in members]
+    uses = Counter(titles)
+    names = [
+        f"{title} (no. {info.id})" if uses[title] > 1 else title for title, info in zip(titles, members, strict=True)
+    ]
+    ids = {at: info.id for at, info in enumerate(members)}
+    _explore(desk, _Known(Pool(members, scales), ids, names, desk.case.settings.currency))
+
+
+@st.fragment
+def _explore(desk: Desk, known: _Known) -> None:
+    controls, results = st.columns([1, 3], gap="medium")
+    with controls:
+        weights = weight_sliders(desk).weights
+        _explore_button(desk, primary=len(known.ids) < FEW_DESIGNS)
+        name, about = (
+            f"{desk.case_info.name} - weights",
+            "The ranking and all that is shown here, with Excel's own charts.",
+        )
+        workbook_button(
+            "Export the ranking",
+            name,
+            lambda to: write_pool(known.pool, weights, known.names, known.currency, to),
+            "pool",
+            about,
+        )
+    with results:
+        if not any(weights.shares(known.pool.scales).values()):
+            st.info("The case has no figures for anything that has weight. Give cost some.", icon=":material/info:")
+            return
+        _winner(desk, known, weights)
+        views = {
+            "Where it wins": _reach,
+            "Sites": _sites,
+            "Indicators": _lines,
+            "In money": _money,
+            "Ranking": _ranking,
+        }
+        for tab, view in zip(st.tabs(list(views), key="explorer_tab", on_change="rerun"), views.values(), strict=True):
+            if tab.open:
+                with tab:
+                    view(desk, known, weights)
+
+
+def _explore_button(desk: Desk, primary: bool) -> None:
+    about = "Solve for 15 mixes of the three pillar weights, and add the designs to the pool."
+    if st.button(
+        "Explore all weights", icon=":material/explore:", type="primary" if primary else "secondary", help=about
+    ):
+        start_study(desk, "weight_grid", "All weights", {})
+
+
+def _winner(desk: Desk, known: _Known, weights: Weights) -> None:
+    ranking = known.pool.ranking(weights)
+    winner = known.ids[ranking[0]]
+    with st.container(horizontal=True, vertical_alignment="center", key="winner"):
+        title = f"**Best found so far**, of {counted(len(known.ids), 'design')}"
+        st.markdown(f"{title}  \n:small[{for_markdown(known.names[ranking[0]])}]", width="stretch")
+        about = "Solve for these very weights, starting from this design. The result joins the pool."
+        if st.button("Search on from it", icon=":material/play_arrow:", type="primary", help=about):
+            with errors_as_messages():
+                launch(desk, "solve", start=[known.ids[at] for at in ranking[:STARTS]], slot=SEARCH_ON)
+                st.rerun()
+        design_buttons(desk, winner, "winner")
+    figures_of(desk.load_design(winner))
+    st.markdown(for_markdown(pool_tables.money_sentence(known.pool, weights, known.currency)))
+
+
+def _reach(desk: Desk, known: _Known, weights: Weights) -> None:
+    triangle, leeways = st.columns(2, gap="small")
+    with triangle:
+        figure = explorer.triangle_chart(known.pool.triangle(weights), weights, known.names)
+        design_chart(desk, figure, "triangle", known.ids)
+        st.caption("Each colour is the design that wins there; click to see it. The white dot is your weights.")
+    with leeways:
+        design_chart(desk, explorer.leeway_bars(known.pool.leeways(weights), known.names), "leeways", known.ids)
+        st.caption("How far each weight can move, with the others in proportion, before another known design wins.")
+
+
+def _sites(desk: Desk, known: _Known, weights: Weights) -> None:
+    sites = pool_tables.sites(known.pool, known.pool.triangle(weights))
+    count = sites.frame["Standing"].value_counts()
+    settled, contested = (count.get(standing, 0) for standing in (pool_tables.SETTLED, pool_tables.CONTESTED))
+    st.markdown(f"**Under nearly all weights: {counted(settled, 'site')}. Contested: {contested}.**")
+    bars = st.column_config.ProgressColumn(format="%.0f%%", min_value=0, max_value=100)
+    table(sites.frame, column_config={pool_tables.RUNS_UNDER: bars})
+    st.caption(sites.note)
+
+
+def _lines(desk: Desk, known: _Known, weights: Weights) -> None:
+    colours = explorer.winner_colours(known.pool.triangle(weights))
+    figure = explorer.parallel_lines(known.pool, weights, colours, known.names, known.currency)
+    design_chart(desk, figure, "lines", known.ids)
+    st.caption(
+        f"A line for each of up to {explorer.MOST_LINES} designs; the thick one wins now. Colours are those of the "
+        "triangle, and grey designs win nowhere in it. Click a dot to see its design."
+    )
+
+
+def _money(desk: Desk, known: _Known, weights: Weights) -> None:
+    money = pool_tables.money(known.pool, weights, known.currency)
+    table(money.frame, height="content", width="content")
+    st.caption(for_markdown(money.note))
+
+
+def _ranking(desk: Desk, known: _Known, weights: Weights) -> None:
+    ranking = pool_tables.ranking(known.pool, weights, known.names, known.currency)
+    ids = [known.ids[at] for at in known.pool.ranking(weights)[:ROWS_SHOWN]]
+    design_rows(desk, ranking.frame.head(ROWS_SHOWN), "ranking", ids)
+    st.caption(f"{ranking.note} Click a row to see its design.")

@@ -1,0 +1,107 @@
+"""Clicking a design in a chart or a table, and what can then be done with it."""
+
+import io
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+from plotly.graph_objects import Figure
+
+from sscnd.model import Design
+from sscnd.report import file_name, for_markdown, shortage_sentence, write_excel
+from sscnd.ui.cards import indicator_cards
+from sscnd.ui.charts import chart, table
+from sscnd.ui.controls import design_title
+from sscnd.ui.design.downloads import MEDIA_TYPES
+from sscnd.ui.desk import Desk
+from sscnd.ui.maps import network_map
+from sscnd.ui.navigation import open_design
+from sscnd.workspace import NotFoundError
+
+_CLICKS, _PEEK = "design_clicks", "design_to_peek_at"
+
+
+def design_chart(desk: Desk, figure: Figure, key: str, ids: Mapping[Any, int], peek: bool = True) -> None:
+    """A chart whose markers select designs. `ids` maps their `customdata`. With `peek`, a click opens a dialog."""
+    key = _fresh(key)
+
+    def clicked() -> None:
+        points = st.session_state[key]["selection"]["points"]
+        if names := [point["customdata"][0] for point in points if "customdata" in point]:
+            _pick(desk, ids.get(names[-1]), peek)
+
+    chart(figure, key, on_select=clicked, selection_mode="points")
+
+
+def design_rows(desk: Desk, frame: pd.DataFrame, key: str, ids: Sequence[int | None], **options: Any) -> None:
+    """A table with a design in each row, which a click opens."""
+    key = _fresh(key)
+
+    def clicked() -> None:
+        if cells := st.session_state[key]["selection"]["cells"]:
+            _pick(desk, ids[cells[0][0]], peek=True)
+
+    table(frame, key=key, on_select=clicked, selection_mode="single-cell", **options)
+
+
+def show_peek(desk: Desk) -> None:
+    """Open the dialog for the design that was just clicked. A page calls this last."""
+    if st.session_state.pop(_PEEK, None) == desk.design_id:
+        _peek(desk)
+
+
+def design_buttons(desk: Desk, design_id: int, key: str) -> None:
+    designs = desk.workspace.designs
+    info, case, design = designs.info(design_id), designs.case(design_id), desk.load_design(design_id)
+    about = "Select this design, and see it on the Network page."
+    if st.button("Open the network", icon=":material/hub:", key=f"{key}_open", help=about):
+        open_design(desk, design_id)
+    name = f"{info.case_name} - run {info.run_id} - {info.label}"
+    about = "This one design as an Excel workbook. The Export page has other formats."
+    workbook_button(
+        "Export this design", name, lambda target: write_excel(case, design, target), f"{key}_export", about
+    )
+
+
+def workbook_button(label: str, name: str, write: Callable[[io.BytesIO], None], key: str, about: str) -> None:
+    def build() -> bytes:
+        write(buffer := io.BytesIO())
+        return buffer.getvalue()
+
+    file = file_name(name, "xlsx")
+    st.download_button(label, build, file, MEDIA_TYPES["xlsx"], key, about, "ignore", icon=":material/download:")
+
+
+def figures_of(design: Design, against: Design | None = None) -> None:
+    if shortage := shortage_sentence(design):
+        st.warning(for_markdown(shortage), icon=":material/production_quantity_limits:")
+    indicator_cards(design, None if against is design else against)
+
+
+def map_of(desk: Desk, design_id: int, key: str, height: int = 480) -> None:
+    network_map(desk.workspace.designs.case(design_id), desk.load_design(design_id), key=key, height=height)
+
+
+def _fresh(key: str) -> str:
+    """A key that changes after each click, so that the same design can be clicked again."""
+    return f"{key}_{st.session_state.get(_CLICKS, 0)}"
+
+
+def _pick(desk: Desk, design_id: int | None, peek: bool) -> None:
+    st.session_state[_CLICKS] = st.session_state.get(_CLICKS, 0) + 1
+    if design_id:
+        with suppress(NotFoundError):
+            desk.use_design(design_id)
+            st.session_state[_PEEK] = design_id if peek else None
+    st.rerun()  # the page's heading names the design, and lies outside any fragment
+
+
+@st.dialog("The design that you clicked", width="large")
+def _peek(desk: Desk) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(f"**{for_markdown(design_title(desk.design_info))}**", width="stretch")
+        design_buttons(desk, desk.design_id, "peek")
+    figures_of(desk.design)
+    map_of(desk, desk.design_id, "peek_map")

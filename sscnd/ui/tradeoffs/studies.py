@@ -1,0 +1,132 @@
+"""What the trade-off views share: starting a study, and showing one from the workspace."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import streamlit as st
+
+from sscnd.model import Scenario
+from sscnd.report import for_markdown
+from sscnd.report.tradeoffs import headline, write_study
+from sscnd.report.tradeoffs.sentences import shortage_warning
+from sscnd.report.tradeoffs.tables import points_table
+from sscnd.studies.pool import Pool
+from sscnd.ui.desk import Desk
+from sscnd.ui.messages import errors_as_messages
+from sscnd.ui.runs import current_run, launch, run_panel, watch
+from sscnd.ui.tradeoffs.picking import design_rows, show_peek, workbook_button
+from sscnd.workspace import Run, StoredStudy
+
+PAGE_OF = {"compare": "Compare", "sweep": "Weights", "weight_grid": "Weights"}
+PAGE_OF |= dict.fromkeys(("pareto", "best_within", "carbon_curves"), "Pareto")
+MOST_STARTS = 12
+
+Draw = Callable[[Desk, Run, StoredStudy], None]
+
+
+def show_views(desk: Desk, key: str, views: Mapping[str, Callable[[Desk], None]]) -> None:
+    """A tab for each view. Only the open one is drawn."""
+    for tab, view in zip(st.tabs(list(views), key=key, on_change="rerun"), views.values(), strict=True):
+        if tab.open:
+            with tab:
+                view(desk)
+    show_peek(desk)
+
+
+def start_study(desk: Desk, kind: str, label: str, options: Mapping[str, Any]) -> None:
+    """Launch a study from the pool's best designs, and show it."""
+    with errors_as_messages():
+        launch(desk, kind, options, start=_front_runners(desk), label=label)
+        st.rerun()
+
+
+def study_panel(desk: Desk, kind: str, draw: Draw, if_none: str) -> None:
+    """This tab's study of a kind, or else the latest: its progress, and what it has found."""
+    run = current_run(desk, kind, kind)
+    if run is None:
+        st.info(if_none, icon=":material/lightbulb:")
+        return
+
+    def show(run: Run) -> None:
+        stored = desk.workspace.runs.study(run.id)
+        if stored and stored.design_ids:
+            draw(desk, run, stored)
+        elif run.active:
+            st.caption("Looking for the first designs.")
+
+    if run.scenario != desk.scenario:
+        st.caption(f":orange[:material/history:] Run {run.id} was made under other weights or rules than the present.")
+    run_panel(desk, run, show)
+    _earlier_runs(desk, run)
+
+
+def findings(run: Run, stored: StoredStudy) -> None:
+    """What a finished study found. Unmet demand is a warning from the start."""
+    warning = shortage_warning(list(stored.study.designs.values()))
+    if warning:
+        st.warning(for_markdown(warning), icon=":material/production_quantity_limits:")
+    if not run.active:
+        *found, sureness = (for_markdown(sentence) for sentence in headline(stored.study) if sentence != warning)
+        st.markdown("  \n".join([*(f"**{first}**" for first in found[:1]), *found[1:], f":gray[{sureness}]"]))
+
+
+def study_download(run: Run, stored: StoredStudy) -> None:
+    name, about = (
+        f"{run.case_name} - run {run.id} - {run.label}",
+        "The study's tables, with charts that Excel can edit.",
+    )
+    workbook_button(
+        "Export the study", name, lambda target: write_study(stored.study, target), f"study_{run.id}", about
+    )
+
+
+def study_details(desk: Desk, run: Run, stored: StoredStudy) -> None:
+    """The table of a finished study's points, its notes and its workbook."""
+    if run.active:
+        return
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.subheader("All points", anchor=False)
+        study_download(run, stored)
+    ids = [stored.design_ids.get(point.key) for point in stored.study.points]
+    design_rows(desk, points_table(stored.study), f"points_{run.id}", ids)
+    st.caption(for_markdown(" ".join(("Click a row to see its design.", *stored.study.notes))))
+
+
+def known_scales(desk: Desk) -> Mapping[str, float] | None:
+    """The present scenario's scales, from the latest run that shares its scaling. Range scales take searches."""
+    for run in desk.workspace.runs.all(desk.case_id):
+        if run.design_id and not run.out_of_date and _scaling(run.scenario) == _scaling(desk.scenario):
+            return desk.workspace.designs.info(run.design_id).scales
+    return None
+
+
+def _scaling(scenario: Scenario) -> tuple[object, ...]:
+    return scenario.scaling, scenario.scales
+
+
+def _front_runners(desk: Desk) -> list[int]:
+    """The known designs that win under the present weights, under cost alone, and most often otherwise."""
+    members = desk.workspace.designs.pool(desk.case_id, desk.scenario)
+    if not members:
+        return [desk.design_id] if desk.design_id else []
+    pool, scenario = Pool(members, members[-1].scales), desk.scenario
+    best = [pool.ranking(each.weights)[0] for each in (scenario, scenario.cost_only())]
+    winners = dict.fromkeys([*best, *pool.triangle(scenario.weights)["winner"].value_counts().index])
+    return [members[at].id for at in winners][:MOST_STARTS]
+
+
+def _earlier_runs(desk: Desk, shown: Run) -> None:
+    runs = desk.workspace.runs.all(desk.case_id, kind=shown.kind)
+    if len(runs) > 1:
+        titles = {run.id: " · ".join(filter(None, (f"Run {run.id}", run.label, run.scenario_name))) for run in runs}
+        key = f"shown_{shown.kind}"
+        st.session_state[key] = shown.id
+        st.selectbox(
+            "Show another run",
+            titles,
+            format_func=titles.__getitem__,
+            key=key,
+            help="Every study of this kind is kept with its case, until you delete it on the Solve page.",
+            on_change=lambda: watch(desk, shown.kind, st.session_state[key]),
+            width=480,
+        )

@@ -1,0 +1,94 @@
+from dataclasses import replace
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from sscnd.errors import InputError
+from sscnd.model import INDICATORS, PILLARS, Weights
+from sscnd.studies import compare
+from sscnd.studies.pool import Pool, money_values, with_share
+from tests.studies.examples import ONE_OF, ONE_PLANT, SURE, UNIT_SCALES, one_of_several
+
+NAMES = list(ONE_OF)
+
+
+def member(name="", unmet=0.0, **indicators):
+    sites = [("plant", name, "", ""), ("distributor", "Hub", "electricity", "")]
+    return SimpleNamespace(indicators=dict.fromkeys(INDICATORS, 0.0) | indicators, unmet_demand=unmet, running=sites)
+
+
+@pytest.fixture
+def by_hand():
+    members = [member(name, cost=cost, carbon=carbon) for name, (cost, carbon) in ONE_OF.items()]
+    return Pool(members, {"cost": 1.0, "carbon": 1.0})
+
+
+@pytest.fixture
+def random_pool():
+    figures = np.random.default_rng(0).uniform(1, 3, (300, len(INDICATORS)))
+    return Pool([member(**dict(zip(INDICATORS, row, strict=True))) for row in figures], UNIT_SCALES)
+
+
+def test_how_far_a_weight_can_move_by_hand(by_hand):
+    economic, environmental = by_hand.leeways(Weights())
+    assert NAMES[by_hand.ranking(Weights())[0]] == "Knee"
+    assert (economic.low, economic.share, economic.high) == pytest.approx((30 / 120, 5 / 8, 60 / 70))
+    assert (NAMES[economic.below], NAMES[economic.above]) == ("Green", "Cheap")
+    assert (environmental.low, environmental.high) == pytest.approx((10 / 70, 90 / 120))
+
+
+def test_the_winner_changes_exactly_at_the_ends_of_each_leeway(random_pool):
+    weights = Weights()
+    winner, leeways = random_pool.ranking(weights)[0], random_pool.leeways(weights)
+    assert [way.name for way in leeways] == [*PILLARS, *INDICATORS[1:]]
+    for way in leeways:
+        for end, outwards, rival in ((way.low, -1e-6, way.below), (way.high, 1e-6, way.above)):
+            assert random_pool.ranking(with_share(weights, way.name, end - outwards))[0] == winner
+            if rival is None:
+                assert end in (0, 1)
+            else:
+                assert random_pool.ranking(with_share(weights, way.name, end + outwards))[0] == rival
+
+
+def test_the_triangle_agrees_with_the_ranking(random_pool):
+    triangle = random_pool.triangle(Weights(carbon=0.7), steps=6)
+    assert len(triangle) == 28 and triangle["winner"].nunique() > 3
+    for *mix, winner in triangle.itertuples(index=False):
+        assert random_pool.ranking(Weights(carbon=0.7, **dict(zip(PILLARS, mix, strict=True))))[0] == winner
+
+
+def test_settled_and_contested_sites(by_hand):
+    triangle = by_hand.triangle(Weights())
+    shares = by_hand.site_shares(triangle).set_index("name")["share"]
+    assert shares.pop("Hub") == 1 and shares.sum() == pytest.approx(1)
+    assert set(shares.index) == {"Cheap", "Knee", "Green"} and shares.idxmax() == "Knee"
+
+
+def test_a_design_that_serves_less_than_the_cheapest_cannot_win():
+    pool = Pool([member(cost=10, carbon=10), member(cost=11, carbon=0, unmet=5)], {"cost": 1.0, "carbon": 1.0})
+    assert pool.ranking(Weights()).tolist() == [0]
+
+
+def test_paying_the_money_value_of_a_gain_leaves_the_score_as_it_was():
+    scales = {"cost": 2e6, "carbon": 5e5, "jobs": 80.0, "accidents": 4.0}
+    before = {"cost": 1e6, "carbon": 3e5, "jobs": 200.0, "accidents": 3.0}
+    values = money_values(Weights(), scales, before["jobs"])
+    assert values["carbon"] == pytest.approx((0.3 / 5e5) / (0.5 / 2e6))
+    for name, value in values.items():
+        after = before | {"cost": before["cost"] + value, name: before[name] + (1 if name == "jobs" else -1)}
+        first, second = Pool([member(**before), member(**after)], scales).scores(Weights())
+        assert first == pytest.approx(second, rel=1e-12)
+    assert money_values(Weights(economic=0), scales, 200) == {}
+
+
+def test_a_share_shrinks_the_others_in_proportion():
+    moved = with_share(Weights(waste_gas=0.3, waste_water=0.2, solid_waste=0.1), "carbon", 0.7)
+    assert [moved.of(name) for name in PILLARS["environmental"]] == pytest.approx([0.7, 0.15, 0.1, 0.05])
+
+
+def test_a_pool_of_designs_scores_them_as_the_solver_does():
+    single, triple = compare(one_of_several(), ONE_PLANT, **SURE).designs.values()
+    assert Pool.of([single, triple]).scores(ONE_PLANT.weights)[1] == pytest.approx(triple.objective)
+    with pytest.raises(InputError, match="differ"):
+        Pool.of([single, replace(triple, scenario=ONE_PLANT.with_value("changes.demand", 2))])
