@@ -7,6 +7,10 @@ from sscnd.model.indicators import INDICATORS
 from sscnd.report import amount, change, for_html, in_unit, label, unit, verdict
 from sscnd.report.labels import MEANINGS
 from sscnd.report.palette import INDICATOR_COLOURS, VERDICT_COLOURS
+from sscnd.report.tables import NO_DATA, is_measured
+
+# For figures that have no unit of their own, or a case that names no currency.
+_COUNTED = {"cost": "a period", "jobs": "people", "accidents": "a period", "violations": "a period"}
 
 
 def indicator_cards(design: Design, against: Design | None = None) -> None:
@@ -19,8 +23,8 @@ def _card(name: str, design: Design, against: Design | None) -> str:
     about = f"{in_unit(name, value):,.2f} {shown_in}".strip() + f". {MEANINGS[name]}"
     figure = for_html(amount(name, value, design.currency).removesuffix(shown_in).strip())
     note = ""
-    if name not in design.scales and not value:
-        figure, shown_in, about = "–", "no data", "The case has no figures for this, so it takes no part in the score."
+    if not is_measured(design, name):
+        figure, shown_in, about = "–", NO_DATA, "The case has no figures for this, so it takes no part in the score."
     elif against:
         before = against.indicators[name]
         judged = verdict(name, before, value)
@@ -31,6 +35,3 @@ def _card(name: str, design: Design, against: Design | None) -> str:
         f'style="border-top-color:{INDICATOR_COLOURS[name]}"><span>{label(name)}</span>'
         f"<b>{figure}</b> <small>{for_html(shown_in or _COUNTED.get(name, ''))}</small>{note}</div>"
     )
-
-
-_COUNTED = {"cost": "a period", "jobs": "people", "accidents": "a period", "violations": "a period"}

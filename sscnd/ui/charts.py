@@ -6,7 +6,7 @@ import pandas as pd
 import streamlit as st
 from plotly.graph_objects import Figure
 
-from sscnd.report.numbers import decimals
+from sscnd.report.numbers import cell_decimals
 
 CHART_CONFIG = {"displaylogo": False, "modeBarButtonsToRemove": ["lasso2d", "select2d", "autoScale2d"]}
 
@@ -18,9 +18,14 @@ def chart(figure: Figure, key: str, **options: Any) -> Any:
 
 def table(frame: pd.DataFrame, **options: Any) -> Any:
     """Show a readable table, with each column rounded to suit its figures. `options` go to `st.dataframe`."""
-    formats = {
-        str(name): st.column_config.NumberColumn(format=f"%,.{decimals(values)}f")
-        for name, values in frame.select_dtypes("number").items()
-    }
+    formats = {}
+    for name, values in frame.select_dtypes("number").items():
+        places = cell_decimals(frame, values)
+        if len(set(places)) > 1:  # each row has a unit of its own, and a grid rounds whole columns only
+            frame = frame.copy()
+            frame[name] = ["" if pd.isna(v) else f"{v:,.{n}f}" for v, n in zip(values, places, strict=True)]
+            formats[str(name)] = st.column_config.TextColumn(alignment="right")
+        else:
+            formats[str(name)] = st.column_config.NumberColumn(format=f"%,.{max(places, default=0)}f")
     formats |= options.pop("column_config", {})
     return st.dataframe(frame, hide_index=True, column_config=formats, placeholder="", **options)

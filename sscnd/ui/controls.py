@@ -59,18 +59,19 @@ def case_picker(desk: Desk) -> None:
         )
 
 
-def solver_settings(key: str, seconds: float = 10) -> dict[str, Any]:
-    """The solver's options, folded away. They keep their values across pages."""
+def solver_settings(key: str, seconds: float | None = 10) -> dict[str, Any]:
+    """The solver's options, folded away. They keep their values across pages. No `seconds` leaves it to a study."""
     with st.expander("Solver settings"):
         return {
             "seconds": st.number_input(
-                "Time limit (s)",
+                "Time limit (s)" if seconds else "Time for each design (s)",
                 1.0,
                 86_400.0,
-                float(seconds),
+                seconds and float(seconds),
                 5.0,
                 "%g",
                 key=f"{key}_seconds",
+                placeholder="Automatic",
                 help="The search ends sooner when it has proven its answer. Give a large case more time.",
                 persist_state="session",
             ),

@@ -3,7 +3,8 @@
 from playwright.sync_api import expect
 
 IDLE = """() => document.querySelector('[data-testid="stApp"]')?.dataset.testScriptState === "notRunning"
-    && document.querySelector("h1") && !document.querySelector('[data-stale="true"], [data-testid="stSkeleton"]')"""
+    && document.querySelector('h1, [data-testid="stException"]')
+    && !document.querySelector('[data-stale="true"], [data-testid="stSkeleton"]')"""
 
 
 def settle(page):

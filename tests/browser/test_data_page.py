@@ -5,9 +5,10 @@ from tests.browser.steps import button, choose, settle
 
 
 def type_in_first_row(page, text):
-    grid = page.get_by_test_id("data-grid-canvas")
+    grid = page.get_by_test_id("stDataFrame")
+    expect(grid.get_by_test_id("data-grid-canvas")).to_be_visible()
     grid.click(position={"x": 130, "y": 52})
-    expect(grid.locator("[aria-selected=true]")).to_have_count(1)
+    expect(grid.locator("td[aria-selected=true]")).to_have_count(1)
     page.keyboard.press("Enter")
     cell = page.locator(".gdg-input")
     cell.fill(text)

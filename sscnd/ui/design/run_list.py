@@ -8,8 +8,9 @@ import streamlit as st
 from sscnd.report import amount, for_markdown, percent
 from sscnd.ui.desk import Desk
 from sscnd.ui.messages import errors_as_messages
-from sscnd.ui.navigation import open_design
+from sscnd.ui.navigation import go_to, open_design
 from sscnd.ui.runs import run_again, watch
+from sscnd.ui.tradeoffs import PAGE_OF
 from sscnd.workspace import Run
 
 RUNS_A_PAGE = 6
@@ -65,6 +66,9 @@ def _actions(desk: Desk, run: Run) -> None:
     solved = run.kind == "solve" and not run.active
     if solved and run.design_id and st.button("Open", key=f"open_{run.id}", help="See this run's design on the map."):
         open_design(desk, run.design_id)
+    if run.kind in PAGE_OF and st.button("Open", key=f"open_{run.id}", help="See this study's results."):
+        watch(desk, run.kind, run.id)
+        go_to(PAGE_OF[run.kind])
     options = ["Show above"] * (run.kind == "solve") + ["Stop" if run.active else "Run again"]
     options += ["Use its scenario", "Delete"]
     action = st.menu_button("More", options, key=f"more_{run.id}", help="Repeat, stop or delete this run.")
