@@ -188,7 +188,7 @@ class Session:
     def explain_failure(self, question: Question, of: int = 1) -> NoReturn:
         """Raise the error that says why a question, one `of` several, has no answer."""
         clock = self._side_clock(of)
-        if self.clock.stopped:
+        if self.clock.stopped or (self.clock.over and question.infeasible and of > 1):
             clock.end()
         task = Task(question.archive.network, question.goal, self.options, clock)
         if question.infeasible:

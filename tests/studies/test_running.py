@@ -73,8 +73,8 @@ def test_another_process_does_its_part_and_no_point_is_lost_with_it(monkeypatch,
     class Started(processes.LocalProcesses):
         def __init__(self, slots):
             super().__init__(slots)
-            wait_until(lambda: not self._idle.empty())
-            children.append(self._processes[0]._child)
+            wait_until(lambda: not self.idle.empty())
+            children.append(self.children[0].process)
             if killed:
                 children[0].kill()
 
