@@ -103,7 +103,8 @@ class _ElasticModel:
         programme, f = self._programme([]), self.f
         integer, upper = programme.integer.copy(), programme.upper.copy()
         integer[np.concatenate([f.work, f.shortage, f.flow])] = False
-        upper[f.columns["surplus"].span] = 0.0
+        upper[f.columns["surplus"].span], upper[f.work] = 0.0, f.work_limit  # no longer rounded down
+        upper[f.flow] = np.where(upper[f.flow] == self.base.upper[f.flow], f.lane_limit, 0.0)
         return solve_milp(replace(programme, integer=integer, upper=upper), clock).solution is not None
 
     def _programme(self, remedies: Sequence[Remedy]) -> Programme:
