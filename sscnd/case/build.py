@@ -122,7 +122,9 @@ def build_case(drafts: list[Draft], findings: Findings, name: str) -> Case:
         check_lanes(tables, findings)
         can_reach = cells_are_whole and len(findings.problems) == before
         figures.check_units(tables, can_reach and check_reach(tables, settings, findings), findings)
+        figures.check_weights(tables, findings)
     findings.raise_problems()
+    figures.warn_of_rates(tables["lanes"], findings)
     sites.note_free_energy(tables, findings)
     figures.warn_of_outliers(tables, findings)
     figures.warn_of_examples(tables, findings)

@@ -1,6 +1,7 @@
 """A block of cells whose table and columns are known, and its conversion to typed rows."""
 
 import re
+import unicodedata
 from collections import Counter
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -110,7 +111,7 @@ class _Conversion:
         if unread.any():
             blanks = {"", *(DASHES if column.blank == "0" else ()), *(_NO_LIMIT if column.blank == "no limit" else ())}
             unread &= ~among(cells, blanks | {word.capitalize() for word in blanks})[codes]
-            fix = "Enter a number." if column.required else f"Enter a number, or leave it blank ({column.blank})."
+            fix = "Enter a number." if column.required else "Enter a number, or leave it blank."
             self.refuse(name, unread & ~self.refuse_faults(name, unread), '"{}" is not a number.', fix)
         return values + 0.0  # no negative zero
 
@@ -176,7 +177,7 @@ def _both_readings(cell: str) -> str:
 def as_text(cell: object) -> str:
     if isinstance(cell, float):
         return f"{cell:.0f}" if cell.is_integer() else repr(float(cell))
-    return re.sub(r"[\x00-\x1f\x7f\xa0\ud800-\udfff]+", " ", str(cell)).strip()
+    return re.sub(r"[\x00-\x1f\x7f\xa0\ud800-\udfff]+", " ", unicodedata.normalize("NFC", str(cell))).strip()
 
 
 def _fault(cell: object) -> tuple[str, str] | None:

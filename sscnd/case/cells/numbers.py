@@ -49,7 +49,11 @@ def parse_figure(cell: object) -> Figure | None:
     says_nothing = not unit or not (unit.above or unit.below)
     if (before or after) and says_nothing and not re.fullmatch(r"(?i)°|units?|人|次|起", before + after):
         return None
-    if (before and not (unit and "currency" in unit.above)) or re.match(r"[-\d]", after) or (sign and inner_sign):
+    if (
+        (before and not (unit and "currency" in unit.above))
+        or re.search(r"-|(?<![mM])(?<![oO])\d", after)
+        or (sign and inner_sign)
+    ):
         return None
     by_point, by_comma = (
         float(sign + inner_sign + re.sub(rf"[^\d{mark}]", "", digits).replace(COMMA, POINT) + exponent)
@@ -70,7 +74,7 @@ def parse_degrees(cell: object) -> float | None:
     if not isinstance(cell, str):
         return cell if isinstance(cell, float) else None
     text = unicodedata.normalize("NFKC", cell.replace("º", "°")).upper().replace("−", "-").replace(COMMA, POINT)
-    number = r"(\d+\.?\d*(?:E-\d+)?|\.\d+)"
+    number = r"(\d+\.?\d*(?:E[+-]\d\d?)?|\.\d+)"
     match = re.fullmatch(
         rf"""'?([NSEW+-]?)\s*{number}\s*(?:[°度]\s*(?:{number}['′’分]\s*(?:{number}(?:["”秒]|′′|''))?)?)?\s*([NSEW]?)""",
         text,

@@ -62,7 +62,7 @@ _TOKEN = re.compile("|".join(map(re.escape, sorted(_MEANING, key=len, reverse=Tr
 # Letters run together only in these: kEUR, tCO2e, kgCO2, tkm, MEUR.
 _JOINED = re.compile(r"\b(kg|[kmtg])(?=co2|km\b|eur|usd|cny|rmb|gbp)")
 _SIGN_STANDS_FOR = {"¥": {"CNY", "JPY"}, "$": {"USD", "AUD", "CAD", "HKD", "SGD", "MXN", "BRL"}}
-_MASS_NAMES = {1e-3: "grams", 1.0: "kg", 0.45359237: "pounds", 1e3: "tonnes"}
+MASS_NAMES = {1e-3: "grams", 1.0: "kg", 0.45359237: "pounds", 1e3: "tonnes"}
 
 Part = dict[str, float | str]  # by kind: a size for scale, mass, length, energy and volume; else a name
 
@@ -110,6 +110,8 @@ def parse_unit(text: str) -> Unit | None:
     text = fold(text).replace("1,000", "1000").replace("p.a.", "/year").replace("us$", "usd").replace("metric ", "")
     above, *below = re.split(r"/|(?<![a-z])per(?![a-z])|每", text)
     parts = _part(above), _part(" ".join(below))
+    if parts[1] is not None and re.search("unit|item|单位", " ".join(below)):
+        parts[1]["each"] = ""
     return None if parts[0] is None or parts[1] is None else Unit(parts[0], parts[1])
 
 
@@ -126,8 +128,8 @@ def energy_size(part: Part) -> tuple[str, float] | None:
 def _take_goods(part: Part, measure: Measure, power: int) -> None:
     if "mass" in part:
         size = float(part.pop("mass"))
-        measure.names["goods"] = _MASS_NAMES.get(size, "tonnes")
-        measure.factor *= (1.0 if size in _MASS_NAMES else size / 1e3) ** power
+        measure.names["goods"] = MASS_NAMES.get(size, "tonnes")
+        measure.factor *= (1.0 if size in MASS_NAMES else size / 1e3) ** power
     elif "volume" in part:
         measure.names["goods"] = "m3" if part.pop("volume") == 1 else "litres"
     elif "count" in part:
@@ -161,6 +163,8 @@ def _take_amount(above: Part, column: Column, measure: Measure) -> None:
 
 def _take_basis(above: Part, below: Part, column: Column, measure: Measure) -> None:
     basis = column.unit.partition(" per ")[2]
+    if basis.endswith("unit"):
+        below.pop("each", None)
     if basis == "unit":
         _take_goods(below, measure, -1)
     elif basis == "energy unit":

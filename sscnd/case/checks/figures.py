@@ -1,15 +1,18 @@
 """Figures that read well but may not mean what they seem to: clashing units, outliers and leftovers."""
 
+import re
 from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 
-from sscnd.case.cells.units import same_currency
+from sscnd.case.cells.units import MASS_NAMES, same_currency
 from sscnd.case.problems import Findings, Source, shown
-from sscnd.case.rows import Tables, mapped
+from sscnd.case.rows import Rows, Tables, among, mapped
 from sscnd.case.schema import TABLES, TIERS
+from sscnd.case.words import fold
 
+_TONNES = {name: kilograms / 1e3 for kilograms, name in MASS_NAMES.items()}
 _OUTLIER = 500  # a figure typed in the wrong unit is 1,000 times off, give or take its neighbours' own spread
 
 
@@ -60,10 +63,40 @@ def check_units(tables: Tables, estimates_freight: bool, findings: Findings) -> 
             message = f"Goods are counted in {goods.name}, but freight would take each unit to weigh a tonne."
             fix = "Name the products, and give the weight of one unit in the products table."
             problem = goods.source.problem(message, fix, column=goods.column)
-            if goods.name in ("grams", "kg", "pounds"):
+            if goods.name in _TONNES:
                 findings.problems.append(problem)
             else:
                 findings.warnings.append(str(problem))
+
+
+def check_weights(tables: Tables, findings: Findings) -> None:
+    """A figure per tonne is one per unit only if a unit weighs a tonne."""
+    products = tables["products"]
+    materials, wanted = set(tables["suppliers"]["material"]), set(tables["customers"]["product"])
+    for table, rows in tables.items():
+        items = {"suppliers": materials, "recipes": materials, "lanes": materials | wanted}.get(table, wanted)
+        for source in dict.fromkeys(rows["_source"]):
+            for column, _, name in (unit for unit in source.units if unit[2] in _TONNES):
+                own = (
+                    {*rows["product"][rows["_source"] == source]}
+                    if table in ("customers", "production", "lanes")
+                    else {""}
+                )
+                counted = among(products["name"], items if "" in own else own)
+                if (odd := counted & (np.abs(products["weight"] / _TONNES[name] - 1) > 0.01)).any():
+                    item, weight = products["name"][odd][0], shown(products["weight"][odd][0])
+                    message = f'This counts goods in {name}, but one unit of "{item}" weighs {weight} tonnes.'
+                    fix = "Convert the figures to units, and take the unit out of the header; or correct the weight."
+                    findings.problems.append(source.problem(message, fix, column=column))
+
+
+def warn_of_rates(lanes: Rows, findings: Findings) -> None:
+    """Beside a distance, a bare "rate" is as likely to be per tonne-km."""
+    for source in dict.fromkeys(lanes["_source"]):
+        if "distance" in source.headers and re.search(r"(rate|运价)$", fold(source.headers.get("unit_cost", ""))):
+            message = "This was read as the cost of one unit over the whole lane."
+            fix = "If it is per tonne-km, give it in the transport table instead."
+            findings.warnings.append(str(source.problem(message, fix, column="unit_cost")))
 
 
 def warn_of_outliers(tables: Tables, findings: Findings) -> None:

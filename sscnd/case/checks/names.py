@@ -1,5 +1,6 @@
 """One spelling for each name, and one row for each key."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from functools import partial
 
@@ -10,7 +11,7 @@ from sscnd.case.rows import Rows, Tables, distinct, first_alike, mapped
 from sscnd.case.schema import TABLES, TIERS
 from sscnd.case.words import ENERGY_WORDS, TRANSPORT_WORDS, fold, listing, squash
 
-# The columns that hold one kind of name. The first spelling met is the one kept.
+# The columns that hold one kind of name. The spelling most used in the first is the one kept.
 _FAMILIES = (
     (("suppliers", "name"),),
     (("plants", "name"), ("production", "plant")),
@@ -44,7 +45,8 @@ def unify_names(tables: Tables, findings: Findings) -> None:
     """Names that differ only in letter case or spacing are one name. Built-in energies and modes go by any alias."""
     for family in _FAMILIES:
         kept: dict[str, str] = {}
-        spelling = {name: kept.setdefault(fold(name), name) for name in _names(tables, family)}
+        names = [name for name, _ in Counter(tables[family[0][0]][family[0][1]]).most_common()] + _names(tables, family)
+        spelling = {name: kept.setdefault(fold(name), name) for name in names}
         _respell(tables, family, spelling)
         if changes := [f'"{typed}" as "{name}"' for typed, name in spelling.items() if typed != name]:
             findings.notes.append(f"Letter case and spacing do not tell names apart: read {listing(changes)}.")
@@ -78,7 +80,13 @@ def drop_repeats(table: str, rows: Rows, findings: Findings, keys: Mapping[str, 
     if not repeats.any():
         return rows
     differs = np.zeros(len(rows), dtype=bool)
+    # One sheet may give the lanes' costs and another their distances.
+    completes = repeats & (rows["_source"] != rows["_source"][first]) & (table == "lanes")
     for column in (name for name in TABLES[table].names if name not in key):
+        if completes.any():
+            adds = completes & ~np.isnan(rows[column]) & np.isnan(rows[column][first])
+            rows[column][first[adds]] = rows[column][adds]
+            rows[column] = np.where(completes & np.isnan(rows[column]), rows[column][first], rows[column])
         here, there = rows[column], rows[column][first]
         conflict = repeats & ~differs & (here != there) & ((here == here) | (there == there))
         differs |= conflict
@@ -87,7 +95,7 @@ def drop_repeats(table: str, rows: Rows, findings: Findings, keys: Mapping[str, 
         if table.removesuffix("s") in TIERS[1:3]:
             fix = "Keep one of the rows or, if they are two ways to run the site, give each its own option."
         findings.refuse(found, column, partial(_conflict, key, column), fix)
-    if (same := repeats & ~differs).any():
+    if (same := repeats & ~differs & ~completes).any():
         findings.warn(rows.where(same), "", "This row repeats an earlier one, and was counted once.", "Delete it.")
     return rows.where(~repeats)
 

@@ -11,6 +11,7 @@ from itertools import islice
 import numpy as np
 
 from sscnd.case.files.sheet import Budget, FileRefused, Sheet, grid
+from sscnd.case.problems import Findings
 from sscnd.case.schema import TABLES
 from sscnd.case.words import FORMULA_LIKE, squash
 
@@ -27,10 +28,10 @@ _HEADERS = {squash(word) for table in TABLES.values() for c in table.columns for
 _SAVE_AGAIN = 'Save it again as "CSV UTF-8" or as xlsx.'
 
 
-def read_text(file: str, data: bytes, budget: Budget, notes: list[str]) -> Sheet:
+def read_text(file: str, data: bytes, budget: Budget, findings: Findings) -> Sheet:
     lines = max(data.count(b"\n"), data.count(b"\r"))
     budget.check(lines, 1)
-    text = _decode(file, data, notes)
+    text = _decode(file, data, findings)
     if "\0" in text or re.match(r"(?i)\s*<(\?xml|!doctype|html|table)", text):
         raise FileRefused("This is neither a spreadsheet nor a table in plain text.", _SAVE_AGAIN)
     declared = re.match(r'"?sep=([,;\t|])"?\s*[\r\n]', text)
@@ -53,21 +54,28 @@ def _unguarded(cell: str) -> str:
     return cell[2:-1] if re.fullmatch(r'="[^"]*"', cell) else cell
 
 
-def _decode(file: str, data: bytes, notes: list[str]) -> str:
+def _decode(file: str, data: bytes, findings: Findings) -> str:
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None) or _guess_encoding(data)
-    if encoding in ("GBK", "Windows-1252"):
-        notes.append(f"{file} is not UTF-8, and was read as {encoding}. If names look garbled, save it as UTF-8.")
     try:
-        return data.decode("gb18030" if encoding == "GBK" else encoding)
+        text = data.decode("gb18030" if encoding == "GBK" else encoding)
     except UnicodeDecodeError as error:
         row = data.count(b"\n", 0, error.start) + 1
         raise FileRefused(f"The text is damaged, or is not all {encoding}.", _SAVE_AGAIN, row=row) from None
+    if encoding in ("GBK", "Windows-1252") and (word := re.search(r"\w{0,12}[^\x00-\x7f]\w{0,12}", text)):
+        # A known header proves the guess. Otherwise the planner must look, since other code pages also decode.
+        remarks = findings.notes if squash(word[0]) in _HEADERS else findings.warnings
+        remarks.append(f'{file} was read as {encoding}. If "{word[0]}" is garbled, save the file as UTF-8.')
+    return text
 
 
 def _guess_encoding(data: bytes) -> str:
     even, odd = data[:_SAMPLE:2].count(0), data[1:_SAMPLE:2].count(0)
     if max(even, odd) > min(len(data), _SAMPLE) / 20:
         return "utf-16-be" if even > odd else "utf-16-le"
+    # A few GBK words are valid UTF-8 too, so a header that we know has the first say.
+    cells = re.split(r"[\s,;|\"(（/]", data[:1000].decode("gbk", "replace"))
+    if any(cell in _HEADERS and not cell.isascii() for cell in cells):
+        return "GBK"
     as_utf8 = data.decode("utf-8", "replace")
     damaged = as_utf8.count("\ufffd")
     if 5 * damaged <= len(as_utf8) - len(as_utf8.encode("ascii", "ignore")):

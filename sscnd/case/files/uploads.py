@@ -95,7 +95,7 @@ def _open(file: str, data: bytes, budget: Budget, findings: Findings, in_zip: bo
         elif data.startswith(b"\xd0\xcf\x11\xe0"):
             sheets = read_xls(file, data, budget)
         elif file.lower().endswith((*_TEXT, ".xls")) or "." not in file:  # exports often call their text files .xls
-            sheets = [read_text(file, data, budget, findings.notes)]
+            sheets = [read_text(file, data, budget, findings)]
         elif file.lower().endswith((*_READABLE, ".zip")):
             raise FileRefused("It is empty or damaged, or is not what its name says.", _SAVE_AGAIN)
         else:

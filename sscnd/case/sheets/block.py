@@ -12,7 +12,7 @@ from sscnd.case.cells.units import parse_unit
 from sscnd.case.files import Sheet
 from sscnd.case.problems import Findings, Source
 from sscnd.case.sheets.headers import match_header, split_unit
-from sscnd.case.words import listing
+from sscnd.case.words import listing, squash
 
 _HEADER_WITHIN = 30  # filled rows
 _FOOTNOTE = re.compile(r"(?i)(notes?|sources?|remarks?|units?|注|备注|说明|来源|数据来源|制表人?|单位)\s*[:：]|[#*]+ ")
@@ -79,10 +79,11 @@ def _second_line(table: str, headers: list[str], below: list[str], merged_down: 
         return None
     joined = []
     for upper, lower, is_unit, copied in zip(headers, below, is_units, merged_down, strict=True):
-        if copied or not lower:
+        if copied or not squash(lower) + re.sub(r"[^¥$€£%]", "", lower):
             joined.append(upper)
         elif is_unit:
-            joined.append(f"{upper} ({lower.strip('()（）[]')})")
+            unit = lower.strip("()（）[]")
+            joined.append(upper if unit in upper and split_unit(upper)[1] else f"{upper} ({unit})")
         elif not merged_down.any():
             return None
         else:

@@ -174,6 +174,7 @@ def report_rest(layout: Layout, optional: tuple[str, ...] = ()) -> bool:
         advice = f"If one matters, rename it or {BY_HAND}."
         findings.warnings.append(f"{block.source()}: ignored the figures in {listing(figures, 20)}. {advice}")
     required = [column.name for column in TABLES[layout.table].columns if column.required]
+    required += ["value"] * (layout.table == "settings")  # its cells may be blank, but not missing altogether
     missing = [name for name in required if name not in (*layout.meanings, *optional)]
     for name in missing:
         found = listing(f'"{header[:40]}"' for header in block.headers if header)

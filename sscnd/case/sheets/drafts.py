@@ -70,6 +70,8 @@ def _read_sheet(
     check_line_widths(block, findings)
     if not report_rest(layout, optional=("demand",) if only_places else ()):
         return layout, []
+    if not len(block.rows) and table in ("suppliers", "distributors", "lanes"):
+        findings.warnings.append(f"{block.source()} has no rows, so the case was read without it.")
     drafts = wide_drafts(layout, products) if products else [layout.draft(layout.columns())]
     question_captions(layout, drafts)
     return layout, drafts

@@ -38,7 +38,7 @@ def _spellings(table: str) -> dict[str, Header]:
 def split_unit(header: str) -> tuple[str, str]:
     """The header without its brackets, and what they hold."""
     text = fold(header)
-    return _BRACKETS.sub(" ", text).strip(), " ".join(_BRACKETS.findall(text))
+    return _BRACKETS.sub(" ", text).strip(), " ".join(sorted(_BRACKETS.findall(text), key=lambda unit: "/" in unit))
 
 
 @lru_cache(maxsize=8192)
@@ -72,7 +72,7 @@ def match_header(table: str, header: str) -> Header | None:
 def meant_column(table: str, header: str) -> str | None:
     """The column that an unknown header is very likely a misspelling of."""
     base = split_unit(header)[0]
-    if squash(base) in BYSTANDERS:
+    if squash(base) in BYSTANDERS or match_header(table, base):
         return None
     known = {column.name: column.name for column in TABLES[table].columns}
     for column in TABLES[table].columns:

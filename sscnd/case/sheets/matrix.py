@@ -10,7 +10,7 @@ from sscnd.case.cells.units import parse_unit
 from sscnd.case.files import Sheet
 from sscnd.case.problems import Findings
 from sscnd.case.rows import among, mapped
-from sscnd.case.sheets.block import check_line_widths, cut_block, drop_remarks, find_header, top_rows
+from sscnd.case.sheets.block import Block, check_line_widths, cut_block, drop_remarks, find_header, top_rows
 from sscnd.case.sheets.columns import Layout, question_captions
 from sscnd.case.sheets.headers import BYSTANDERS, match_header, split_unit
 from sscnd.case.sheets.totals import is_total
@@ -59,6 +59,7 @@ def _what_it_holds(layout: Layout, corner: int, by_hand: Mapping[str, str]) -> s
         if len(said) > 1:
             fix = 'Write "cost", "distance" or "carbon" in the corner cell. Costs and carbon are per unit, not per km.'
             layout.refuse(corner, f"It is unclear whether this matrix holds {' or '.join(said)}.", fix)
+            return held
         remarks = layout.findings.notes if said else layout.findings.warnings
         advice = "" if said else ' If its figures are distances, write "km" in the corner cell.'
         remarks.append(f"{block.source()} was read as a matrix of {held}, in which a blank is no lane.{advice}")
@@ -72,6 +73,10 @@ def _what_it_holds(layout: Layout, corner: int, by_hand: Mapping[str, str]) -> s
                 block.captions = [caption for caption in block.captions if fold(caption[1]) != text]
                 return held
     return held
+
+
+def _is_aside(block: Block, index: int) -> bool:
+    return squash(block.headers[index]) in BYSTANDERS or not block.has_figures(index)
 
 
 def _runs_upstream(rows: set[str], columns: set[str], sites: Tiers) -> bool:
@@ -99,7 +104,7 @@ def read_matrix(
         known = None if fold(text) in sites else match_header("lanes", text)
         if known and known.column in ("leg", "product", "mode"):
             shared[known.column], layout.meanings[index] = index, known.column
-        elif by_hand.get(text) == "" or index < corner or (fold(text) not in sites and squash(text) in BYSTANDERS):
+        elif by_hand.get(text) == "" or (fold(text) not in sites and _is_aside(block, index)):
             ignored.append(text)
         else:
             ends.append(index)

@@ -57,7 +57,7 @@ def find_products(layout: Layout, by_hand: Mapping[str, str], products: set[str]
         if index not in certain and _PERIOD.fullmatch(squash(name)):
             fix = 'Give the demand of the whole planning period in one column named "demand".'
             layout.refuse(index, f'"{name}" looks like a period, not a product.', fix)
-        elif index not in certain and certain and not by_hand:
+        elif index not in certain and certain:
             fix = f"Add it to the products table if it is one. If not, delete it or {BY_HAND}."
             layout.refuse(index, f'"{name}" holds figures, but no other table has such a product.', fix)
         layout.meanings[index] = "demand"

@@ -1,0 +1,68 @@
+"""A small case as CSV text, and ways to read variations of it."""
+
+import io
+
+import openpyxl
+import pytest
+
+from sscnd.case import CaseError, read_uploads
+
+PLANTS = "name,latitude,longitude,capacity,fixed_cost\nJinan,36.65,117.12,900,1500\nWuhan,30.59,114.31,800,1400\n"
+CUSTOMERS = "name,latitude,longitude,demand\nBeijing,39.9,116.41,300\nXiamen,24.48,118.09,200\n"
+
+
+def uploads(**tables):
+    """The small case with tables added or replaced. A table is CSV text or bytes; None leaves it out."""
+    tables = {"plants": PLANTS, "customers": CUSTOMERS} | tables
+    return [(f"{name}.csv", t.encode() if isinstance(t, str) else t) for name, t in tables.items() if t is not None]
+
+
+def read(**tables):
+    return read_uploads(uploads(**tables))
+
+
+def plant(header, *cells):
+    """A plants table of Jinan and then Wuhan, with further columns."""
+    places = ("Jinan,36.65,117.12", "Wuhan,30.59,114.31")
+    return "\n".join([f"name,latitude,longitude,{header}", *(f"{p},{c}" for p, c in zip(places, cells, strict=False))])
+
+
+def problems(files, mapping=None):
+    with pytest.raises(CaseError) as caught:
+        read_uploads(files, mapping)
+    return caught.value.problems
+
+
+def refusal(**tables):
+    """The one problem that the case has."""
+    (problem,) = problems(uploads(**tables))
+    return problem
+
+
+def workbook(sheets, merged=(), hidden=()):
+    """xlsx bytes from lists of rows by sheet name. `merged` holds pairs of a sheet and a range."""
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        sheet.sheet_state = "hidden" if name in hidden else "visible"
+        for row in rows:
+            sheet.append(row)
+    for name, cells in merged:
+        book[name].merge_cells(cells)
+    buffer = io.BytesIO()
+    book.save(buffer)
+    return buffer.getvalue()
+
+
+def with_sheet(table, rows, merged=()):
+    """The small case with one table as a workbook."""
+    return [*uploads(**{table: None}), ("book.xlsx", workbook({table: rows}, [(table, cells) for cells in merged]))]
+
+
+def rows_of(text):
+    return [line.split(",") for line in text.splitlines()]
+
+
+def said(remarks, *words):
+    return any(all(word in remark for word in words) for remark in remarks)
