@@ -18,7 +18,8 @@ from sscnd.model.plan import Plan
 
 # HiGHS's tolerances are absolute, and scores per unit are tiny: so a unit of demand is scaled to cost about this.
 TYPICAL_UNIT_COST = 100.0
-NEGLIGIBLE_QUANTITY = 1e-9
+COMFORTABLE_DEMAND = (1e2, 1e6)
+NEGLIGIBLE_BATCHES = 1e-7
 
 
 class Formulation:
@@ -104,10 +105,23 @@ class Formulation:
         return Programme(cost * self.factor, offset * self.factor, lower, upper, integer, matrix, *self.rows.bounds())
 
     @cached_property
+    def batch(self) -> float:
+        """The amount of goods that HiGHS should count as 1. With billions of units it proves wrong optima."""
+        total = self.network.total_demand
+        return 1.0 if self.whole_units else 2.0 ** np.round(np.log2(total / np.clip(total, *COMFORTABLE_DEMAND)))
+
+    @cached_property
+    def quantities(self) -> Flags:
+        """The columns that are amounts of goods."""
+        quantities = np.ones(self.columns.size, dtype=bool)
+        quantities[[*self.run, self.jobs, self.jobs_term]] = quantities[self.columns["source"].span] = False
+        return quantities
+
+    @cached_property
     def site_rows(self) -> Ints:
         """The rows that no quantity enters: the choice of modes alone meets or breaks them."""
-        matrix, quantities = self.programme.matrix, np.ones(self.columns.size, dtype=bool)
-        quantities[[*self.run, self.jobs, self.jobs_term]] = False
+        matrix, quantities = self.programme.matrix, self.quantities.copy()
+        quantities[self.columns["source"].span] = True
         touched = np.zeros(self.rows.size, dtype=bool)
         touched[: len(self.network.stocks.place)] = True
         touched[matrix.indices[np.repeat(quantities, np.diff(matrix.indptr))]] = True
@@ -126,7 +140,7 @@ class Formulation:
         """The plan that a solution describes, given as the values of some columns."""
         net = self.network
         values = values.round() if self.whole_units else values
-        used = values > NEGLIGIBLE_QUANTITY * min(net.total_demand, 1e3)
+        used = values > NEGLIGIBLE_BATCHES * self.batch
         columns, values = columns[used], values[used]
 
         def part(name: str) -> tuple[Ints, Floats]:

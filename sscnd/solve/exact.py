@@ -73,18 +73,19 @@ def _run(
         if start is not None and (start[~kept].any() or (start[f.run] < forced).any()):
             start = None
     refused: Plan | None = None
+    sizes = np.where(f.quantities[columns], f.batch, 1.0)
 
     def offer(values: Floats) -> None:
         nonlocal refused
-        plan = _clean_plan(f, columns[values != 0], values[values != 0])
+        plan = _clean_plan(f, columns[values != 0], (values * sizes)[values != 0])
         refused = None if task.offer(plan) else plan
 
     result = solve_milp(
-        programme.on_columns(columns),
+        programme.on_columns(columns).in_batches(f.quantities[columns], f.batch),
         clock,
-        start=None if start is None else start[columns],
+        start=None if start is None else start[columns] / sizes,
         on_solution=offer,
-        on_bound=None if ceiling is None else lambda bound: task.prove(min(bound / f.factor, ceiling)),
+        on_bound=None if ceiling is None else lambda bound: task.prove(min(bound * f.batch / f.factor, ceiling)),
         **highs_options,
     )
     return result, refused
@@ -99,7 +100,9 @@ def _lanes_to_link(f: Formulation, usable_lanes: Flags) -> Ints:
 
 def _clean_plan(f: Formulation, columns: Ints, values: Floats) -> Plan:
     """The plan of a MILP solution. A switch left at 1e-7 lets goods leak, so such flows are found again."""
-    programme = f.programme.on_columns(columns)
+    programme = f.programme.on_columns(columns).in_batches(f.quantities[columns], f.batch)
+    sizes = np.where(f.quantities[columns], f.batch, 1.0)
+    values = values / sizes
     whole = np.where(programme.integer, values.round(), values)
     if np.abs(whole - values).max(initial=0.0) > 1e-11:
         lower, upper = (np.where(programme.integer, whole, side) for side in (programme.lower, programme.upper))
@@ -108,4 +111,4 @@ def _clean_plan(f: Formulation, columns: Ints, values: Floats) -> Plan:
         lp.run()
         if lp.getModelStatus() == highs.Status.kOptimal:
             whole = np.array(lp.getSolution().col_value)
-    return f.plan(np.isin(f.run, columns[whole > 0.5]), columns, whole)
+    return f.plan(np.isin(f.run, columns[whole > 0.5]), columns, whole * sizes)

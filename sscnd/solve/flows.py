@@ -10,14 +10,12 @@ from sscnd.model.formulation import Formulation
 from sscnd.model.network import SUPPLY, TRANSFER
 from sscnd.model.plan import Plan
 from sscnd.solve.clock import Clock
-from sscnd.solve.restricted import PENALTY, RestrictedLP
+from sscnd.solve.restricted import PENALTY, SLACK_BOUNDS, RestrictedLP
 from sscnd.solve.site_rules import SiteRules
 
 PRICING_TOLERANCE = 1e-6
 FIRST_LANES_PER_STOCK = 3
 PRICED_LANES_PER_STOCK = 2
-# Rows already imply the columns' bounds. Loose ones never bind, so the duals sit on the rows, where they mean something.
-SLACK_BOUNDS = 1.5
 # A choice is given up a little past the cutoff, unless this part of what missing lanes might save would bring it back.
 CUTOFF_MARGIN, LIKELY_SAVING = 5e-5, 0.1
 MOST_GROWTH = 2.0  # of the LP since it was last built, before it is built afresh
@@ -59,7 +57,7 @@ class FlowLP:
         while True:
             optimal = lp.run(beyond)
             values, duals = lp.solution()
-            value = lp.highs.getObjectiveValue() if optimal else max(lp.highs.getObjectiveValue(), beyond)
+            value = lp.objective if optimal else max(lp.objective, beyond)
             missing, saving = self._price(lp, lanes, duals)
             if optimal and not len(missing):
                 break
@@ -69,7 +67,7 @@ class FlowLP:
         self.expect(duals, running)
         real = lp.columns >= 0
         plan = f.plan(running, lp.columns[real], values[real])
-        if broken or values[~real].sum() > 1e-6:
+        if broken or values[~real].sum() > 1e-6 * f.batch:
             return Flows((value + broken) / f.factor, None, duals, plan)
         return Flows(f.goal.score(plan.figures), plan, duals, plan)
 

@@ -72,7 +72,7 @@ def _make_whole(task: Task, flows: FlowLP, plan: Plan, lenders: list[Plan]) -> N
         source = f.columns["source"]
         usable[source.span] = np.isin(source.subjects, source_of(net, np.flatnonzero(usable[f.flow])))
     clock = task.clock.part(1.0 if task.options.generations else 0.7 if task.best is None else 0.3)
-    ceiling = {"objective_bound": task.score * f.factor} if task.best else {}
+    ceiling = {"objective_bound": task.score * f.factor / f.batch} if task.best else {}
     solve_part(task, clock, usable, forced=running, mip_rel_gap=PART_GAP, mip_max_nodes=PART_NODES, **ceiling)
 
 

@@ -29,6 +29,7 @@ from sscnd.version import __version__
 # The side searches are short and seeded alike, so that every run on a case gets the same scales and allowance.
 SIDE_SEARCH_GENERATIONS = 4
 TIE_BREAK = 1e-3
+DOUBTFUL_GAP = 0.02
 DIAGNOSIS_SECONDS = (3.0, 15.0)
 
 
@@ -40,6 +41,7 @@ class Problem:
     scales: Mapping[str, float]  # of the indicators that the case has data for
     shortage_allowance: Floats | None = None
     cheapest: Plan | None = None  # the plan that set the allowance
+    cheapest_gap: float = 0.0
 
     @property
     def shares(self) -> dict[str, float]:
@@ -97,6 +99,10 @@ class Problem:
                 "Serving less may not buy a better score: of each product, no more is left unmet than in the cheapest "
                 f"network found ({allowance.sum():,.0f} units in all). The bound holds for such designs."
             )
+            if allowance.any() and self.cheapest_gap > DOUBTFUL_GAP:
+                notes.append(
+                    "That cheapest network is not proven near the best, so less may need to go unmet. Allow more time."
+                )
         return tuple(notes)
 
     def explain_failure(self, task: Task, clock: Clock) -> NoReturn:
@@ -187,7 +193,7 @@ def _with_allowance(problem: Problem, options: Options, clock: Clock) -> Problem
     check_serves_somebody(problem.network, task.best)
     demands = problem.network.demands
     allowance = sum_by(demands.product, task.best.shortage, len(problem.network.products))
-    return replace(problem, shortage_allowance=allowance, cheapest=task.best)
+    return replace(problem, shortage_allowance=allowance, cheapest=task.best, cheapest_gap=task.gap)
 
 
 def check_serves_somebody(network: Network, plan: Plan) -> None:

@@ -11,25 +11,27 @@ from sscnd.solve.highs import Status, new_highs
 
 # The cost of breaking a row by one unit. It keeps every LP feasible, so that its duals say which lanes are missing.
 PENALTY = 3e3 * TYPICAL_UNIT_COST
-ITERATIONS_BETWEEN_CHECKS = 1500
+# Rows already imply the columns' bounds. Loose ones never bind, so the duals sit on the rows, where they mean more.
+SLACK_BOUNDS = 1.5
+ITERATIONS_BETWEEN_CHECKS = 1000
 _NO_INTS, _NO_FLOATS = np.zeros(0, dtype=np.int32), np.zeros(0)
 
 
 class RestrictedLP:
     def __init__(self, formulation: Formulation, clock: Clock, skipped_rows: Ints) -> None:
         self.programme, self.clock = formulation.programme, clock
+        self.batch = formulation.batch  # HiGHS sees every bound, value and objective divided by this
         self.highs = new_highs(
             presolve="off",
             simplex_iteration_limit=ITERATIONS_BETWEEN_CHECKS,
             simplex_dual_edge_weight_strategy=1,  # Devex: its weights cost nothing to set up
             simplex_scale_strategy=0,  # the rows are near unit scale already, and rescaling slows warm starts
         )
-        self.highs.changeObjectiveOffset(self.programme.offset)
+        self.highs.changeObjectiveOffset(self.programme.offset / self.batch)
         self.columns: Ints = _NO_INTS  # the formulation's column at each position; -1 for a penalty column
         self.rows: Ints = _NO_INTS
         self.column_at = np.full(formulation.columns.size, -1, dtype=np.int32)
         self.row_at = np.full(formulation.rows.size, -1, dtype=np.int32)
-        self.iterations = 0
         self._skipped = np.zeros(formulation.rows.size, dtype=bool)
         self._skipped[skipped_rows] = True
         # The sign of the penalty column of each row that all-zero flows can break.
@@ -45,7 +47,7 @@ class RestrictedLP:
             return
         self.row_at[rows] = len(self.rows) + np.arange(len(rows))
         self.rows = np.concatenate([self.rows, rows])
-        bounds = (self.programme.row_lower[rows], self.programme.row_upper[rows])
+        bounds = (self.programme.row_lower[rows] / self.batch, self.programme.row_upper[rows] / self.batch)
         self.highs.addRows(len(rows), *bounds, 0, np.zeros(len(rows), dtype=np.int32), _NO_INTS, _NO_FLOATS)
         if count := len(soft := rows[self._gives[rows] != 0]):
             by_column = (np.full(count, PENALTY), np.zeros(count), np.full(count, np.inf))
@@ -64,7 +66,7 @@ class RestrictedLP:
         rows = self.row_at[matrix.indices[entries]]
         held = rows >= 0
         new_starts = np.append(0, np.cumsum(held))[np.cumsum(stops - starts) - (stops - starts)].astype(np.int32)
-        by_column = (self.programme.cost[columns], self.programme.lower[columns], self.programme.upper[columns])
+        by_column = (self.programme.cost[columns], np.zeros(len(columns)), SLACK_BOUNDS * self.programme.upper[columns] / self.batch)
         self.highs.addCols(
             len(columns), *by_column, int(held.sum()), new_starts, rows[held], matrix.data[entries[held]]
         )
@@ -72,16 +74,15 @@ class RestrictedLP:
         self.columns = np.concatenate([self.columns, columns])
 
     def set_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None:
-        self.highs.changeColsBounds(len(columns), self.column_at[columns], lower, upper)
+        self.highs.changeColsBounds(len(columns), self.column_at[columns], lower / self.batch, upper / self.batch)
 
     def run(self, cutoff: float = math.inf) -> bool:
         """Solve, and say whether to the optimum: the dual simplex gives up once it passes the cutoff."""
-        self.highs.setOptionValue("objective_bound", cutoff)
+        self.highs.setOptionValue("objective_bound", cutoff / self.batch)
         restarted = False
         while True:
             self.clock.check()
             self.highs.run()
-            self.iterations += self.highs.getInfoValue("simplex_iteration_count")[1]
             status = self.highs.getModelStatus()
             if status in (Status.kOptimal, Status.kObjectiveBound):
                 return status == Status.kOptimal
@@ -91,8 +92,12 @@ class RestrictedLP:
                 self.highs.clearSolver()
                 restarted = True
 
+    @property
+    def objective(self) -> float:
+        return self.highs.getObjectiveValue() * self.batch
+
     def solution(self) -> tuple[Floats, Floats]:
         """The value at each position, and the dual of each of the formulation's rows (0 where it is not held)."""
         solution, duals = self.highs.getSolution(), np.zeros(len(self.row_at))
         duals[self.rows] = solution.row_dual
-        return np.array(solution.col_value), duals
+        return np.array(solution.col_value) * self.batch, duals

@@ -22,6 +22,7 @@ from sscnd.solve.forest import (
     replace_node,
     tree_from_plan,
 )
+from sscnd.solve.relaxation import TIERS_WITH_SITES
 
 FOREST_SIZE = 10
 QUICK_PATIENCE, FULL_PATIENCE = int(E("QP", 12)), int(E("FP", 60))
@@ -134,7 +135,13 @@ class Breeder:
         return fresh
 
     def _seed(self) -> Flags:
-        return self.forest.guide.rounded(self.hint(), self.rng)
+        """Round or pack a hint from the relaxation; half the time in one tier only, beside a member's other tier."""
+        rng, guide, members = self.rng, self.forest.guide, self.forest.members
+        choice = (guide.packed if rng.random() < E('PP',.5) else guide.rounded)(self.hint(), rng)
+        if members and self.net.plant_count < len(self.net.sites.name) and rng.random() < E('PT',.5):
+            kept = self.net.mode_tier == rng.choice(TIERS_WITH_SITES)
+            return np.where(kept, self._pick(members).plan.running, choice)
+        return choice
 
     def _pick(self, members: list[Member]) -> Member:
         return members[int(len(members) * self.rng.random() ** E("PK", 2.5))]

@@ -1,6 +1,5 @@
 """The whole search on one core: the relaxation, then breeding and proving by turns. Islands trade their news."""
 
-import math
 from collections import deque
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -18,7 +17,8 @@ from sscnd.solve.relaxation import Point, Relaxation
 from sscnd.solve.task import Task
 
 STARTS_TRIED = 6
-FIRST_DESIGN_SHARE, ROOT_SHARE = 0.08, 0.3  # of the time limit
+ROOT_SHARE = 0.3  # of the time: a relaxation that needs more goes on by turns with the breeding
+FIRST_DESIGN_SECONDS, USEFUL_ROUNDS = 0.4, 4  # nor does the first design wait longer for it than both of these
 PROMISED_GAP = 0.009  # the proof gets more of the time while the gap is above this
 ROUNDS_PER_GENERATION = 8  # of the proof, in a run that a generation limit ends
 
@@ -70,27 +70,30 @@ class Island:
             yield
         relaxation = Relaxation(task.formulation, task.clock)
         prover = Prover(task, relaxation, lambda running: improver.evaluate(running, task.score), self._hint_found)
-        for root in prover.root_rounds(relaxation.first_point()):
+        rounds, began, time_left = prover.root_rounds(relaxation.first_point()), task.clock.elapsed, task.clock.left
+        for count, root in enumerate(rounds, 1):
             yield
-            if self._used(FIRST_DESIGN_SHARE) and task.best is None and self.number == 0:
+            spent = (task.clock.elapsed - began) * self._timed
+            if spent > ROOT_SHARE * time_left:
+                break
+            if spent > FIRST_DESIGN_SECONDS and count >= USEFUL_ROUNDS and task.best is None and self.number == 0:
                 guide = self._guide(relaxation, root)
                 improver.evaluate(guide.rounded(guide.use))
-            if self._used(ROOT_SHARE):
-                break
         guide = self._guide(relaxation, root)
         self.forest = Forest(guide, lambda *member: self.tell("member", *member))
         for news in self._early_news:
             self.hear(*news)
         breeder = Breeder(self.forest, improver, self.rng, self._hint)
         first = [starts] * bool(starts) + [[guide.rounded(guide.use, self.rng if self.number else None)]]
-        yield from self._by_turns(self._breed(breeder, first), prover.branch_from(root))
+        yield from self._by_turns(self._breed(breeder, first), self._prove(prover, relaxation, rounds, root))
 
     def _guide(self, relaxation: Relaxation, root: Point) -> Guide:
         assert root.pricing is not None
         f, region = self.task.formulation, relaxation.everywhere()
         bound, regret, _ = regrets(f, root.pricing, region.allowed, region.forced)
-        self.improver.lp.expect(root.duals, root.activity[f.run] > 0.05)
-        return Guide(f, self.improver.lp.site_rules, root.activity[f.run], regret, bound)
+        if self.task.best is None:
+            self.improver.lp.expect(root.duals, root.activity[f.run] > 0.05)
+        return Guide(f, self.improver.lp.site_rules, root.activity[f.run], regret, root.pricing.mode_values, bound)
 
     def _breed(self, breeder: Breeder, first: list[list[Any]]) -> Iterator[None]:
         for choices in first:
@@ -100,6 +103,13 @@ class Island:
             self.task.generation += 1
             yield
 
+    def _prove(self, prover: Prover, relaxation: Relaxation, rounds: Iterator[Point], root: Point) -> Iterator[None]:
+        assert self.forest is not None
+        for root in rounds:  # noqa: B020
+            self.forest.guide = self._guide(relaxation, root)
+            yield
+        yield from prover.branch_from(root)
+
     def _by_turns(self, breeding: Iterator[None], proof: Iterator[None]) -> Iterator[None]:
         task, clock = self.task, self.task.clock
         began, proving_time, rounds, proving = clock.elapsed, 0.0, 0, self.proof_share > 0
@@ -107,9 +117,7 @@ class Island:
             if not self._timed:
                 due = rounds < ROUNDS_PER_GENERATION * task.generation
             else:
-                share = self.proof_share * (
-                    E("PH", 0.8) if PROMISED_GAP < task.gap < 2 * PROMISED_GAP else E("PL", 0.3)
-                )
+                share = self.proof_share * (E("PH", 0.8) if task.gap > PROMISED_GAP else E("PL", 0.25))
                 due = task.best is not None and proving_time < share * (clock.elapsed - began)
             if proving and due:
                 before = clock.elapsed
@@ -118,10 +126,6 @@ class Island:
             else:
                 next(breeding)
             yield
-
-    def _used(self, share: float) -> bool:
-        clock = self.task.clock
-        return self._timed and clock.seconds < math.inf and clock.elapsed > share * clock.seconds
 
     def _hint_found(self, use: Floats) -> None:
         self.hints.append(use)

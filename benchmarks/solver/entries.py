@@ -1,0 +1,69 @@
+"""What is measured: each case of a folder under each objective, with the best value known."""
+
+import csv
+import math
+from dataclasses import dataclass, replace
+from functools import cache
+from pathlib import Path
+
+import sscnd
+from sscnd.model.build import build_network
+
+GENERATED = {"sample": (12, 10, 10, 40), "size-20": (20,) * 4, "size-60": (60,) * 4, "size-100": (100,) * 4}
+SECONDS_BY_LANES = ((90_000, 10.0), (1_000_000, 30.0), (math.inf, 120.0))
+
+
+@dataclass(frozen=True)
+class Entry:
+    """`objective` is "cost", "cost with RULES.toml", or NAME for the score under the case's NAME.toml."""
+
+    folder: Path
+    objective: str
+    best: float = math.nan
+
+    @property
+    def label(self) -> str:
+        return f"{self.folder.name}, {self.objective.split()[0]}"
+
+    @property
+    def case(self) -> sscnd.Case:
+        return _read(self.folder)
+
+    @property
+    def scenario_file(self) -> Path | None:
+        if self.objective == "cost":
+            return None
+        return self.folder / (self.objective.split()[-1].removesuffix(".toml") + ".toml")
+
+    @property
+    def scenario(self) -> sscnd.Scenario:
+        scenario = sscnd.read_scenario(self.scenario_file) if self.scenario_file else sscnd.Scenario()
+        return replace(scenario.cost_only(), scales={"cost": 1.0}) if self.objective.startswith("cost") else scenario
+
+    @property
+    def seconds(self) -> float:
+        lanes = len(build_network(self.case, self.scenario).lanes.leg)
+        return next(seconds for most, seconds in SECONDS_BY_LANES if lanes <= most)
+
+
+@cache
+def _read(folder: Path) -> sscnd.Case:
+    return sscnd.read_case(folder)
+
+
+def entries_in(folder: Path) -> list[Entry]:
+    """Those in best_known.csv; then, with no value known, the other cases that have a triple.toml."""
+    listed = []
+    if (table := folder / "best_known.csv").exists():
+        rows = csv.DictReader(table.read_text(encoding="utf-8").splitlines())
+        listed = [Entry(folder / row["case"], row["objective"], float(row["value"])) for row in rows]
+    others = sorted({path.parent for path in folder.glob("*/triple.toml")} - {entry.folder for entry in listed})
+    return listed + [Entry(case, objective) for case in others for objective in ("cost", "triple")]
+
+
+def generate_into(folder: Path) -> Path:
+    for name, sizes in GENERATED.items():
+        case = sscnd.generate_case(*sizes)
+        sscnd.write_case(case, folder / name)
+        (folder / name / "triple.toml").write_text(sscnd.Scenario().to_toml(), encoding="utf-8")
+    return folder

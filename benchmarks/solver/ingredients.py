@@ -1,0 +1,50 @@
+"""Ways to switch off one ingredient of `evolve` at a time. They patch this process only, so use one worker."""
+
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager
+from dataclasses import replace
+from typing import Any
+from unittest.mock import patch
+
+import numpy as np
+
+from sscnd.solve.evolve.breeder import Breeder
+from sscnd.solve.evolve.guide import Guide
+from sscnd.solve.evolve.improve import Improver
+from sscnd.solve.evolve.island import Island
+from sscnd.solve.evolve.moves import Neighbourhood
+from sscnd.solve.evolve.prover import Prover
+from sscnd.solve.flows import FlowLP
+
+_guide, _moves = Island._guide, Neighbourhood.moves
+
+
+def _blind_guide(island: Island, *arguments: Any) -> Guide:
+    guide = _guide(island, *arguments)
+    regret = island.rng.random(len(guide.use))
+    return replace(guide, use=0 * regret, regret=regret, values=regret, bound=-np.inf)
+
+
+def _shuffled_moves(around: Neighbourhood) -> Iterator[Any]:
+    around.hope = np.full(len(around.hope), -1.0)
+    around.doubt = np.random.default_rng(len(around.hope)).random(len(around.hope))
+    return _moves(around)
+
+
+def _no_descent(_: Improver, flows: Any, *arguments: Any, **options: Any) -> Iterator[None]:
+    yield
+    return flows
+
+
+SWITCHES: dict[str, Callable[[], AbstractContextManager[Any]]] = {
+    "seeds and kernel from the relaxation": lambda: patch.multiple(
+        Island, _guide=_blind_guide, _hint_found=lambda *_: None
+    ),
+    "moves ranked by duals": lambda: patch.object(Neighbourhood, "moves", _shuffled_moves),
+    "local improvement": lambda: patch.object(Improver, "descend", _no_descent),
+    "regrafting and replacement": lambda: patch.multiple(
+        Breeder, _regrafted=lambda breeder, _: breeder._seed(), _replaced=lambda breeder, _: breeder._seed()
+    ),
+    "lanes priced on demand": lambda: patch.object(FlowLP, "_first_lanes", lambda _, running, new, lanes: lanes),
+    "branching": lambda: patch.object(Prover, "branch_from", lambda *_: iter(())),
+}

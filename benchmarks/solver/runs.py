@@ -1,0 +1,73 @@
+"""One measured run, in a fresh process, so that none gains from another's warm caches."""
+
+import contextlib
+import json
+import math
+import pickle
+import shlex
+import subprocess
+import sys
+import time
+from dataclasses import dataclass, field
+from typing import Any
+
+import psutil
+
+import sscnd
+from benchmarks.solver.entries import Entry
+from benchmarks.solver.ingredients import SWITCHES
+
+MEMORY_POLL_SECONDS = 0.5
+
+
+@dataclass
+class Run:
+    trace: list[tuple[float, float]] = field(default_factory=list)
+    gap: float = math.inf
+    seconds: float = math.nan
+    peak_bytes: int = 0
+
+    def value_at(self, seconds: float = math.inf) -> float:
+        return min((value for moment, value in self.trace if moment <= seconds), default=math.inf)
+
+    @property
+    def first(self) -> float:
+        return self.trace[0][0] if self.trace else math.inf
+
+
+def measure(entry: Entry, without: str | None = None, **arguments: Any) -> Run:
+    """Run `sscnd.solve` with these arguments. Memory is the peak sum over the process and its children."""
+    command = [sys.executable, "-m", __name__]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
+        watched, peak, job = psutil.Process(process.pid), 0, pickle.dumps((entry, without, arguments))
+        while True:
+            try:
+                output, _ = process.communicate(job, timeout=MEMORY_POLL_SECONDS)
+                return Run(**json.loads(output), peak_bytes=peak)
+            except subprocess.TimeoutExpired:
+                job = None
+                with contextlib.suppress(psutil.Error):
+                    peak = max(peak, sum(p.memory_info().rss for p in (watched, *watched.children(recursive=True))))
+
+
+def measure_outside(command: str, entry: Entry, seconds: float) -> Run:
+    """Run `COMMAND CASE --seconds N [--scenario FILE]`, which prints JSON with a `trace` of [seconds, value]."""
+    scenario = ["--scenario", str(entry.scenario_file)] if entry.scenario_file else []
+    words = [*shlex.split(command), str(entry.folder), "--seconds", str(seconds), *scenario]
+    return Run(json.loads(subprocess.run(words, capture_output=True, check=True).stdout)["trace"])
+
+
+def _solve(entry: Entry, without: str | None, arguments: dict[str, Any]) -> dict[str, Any]:
+    case, scenario, solve = entry.case, arguments.pop("scenario", entry.scenario), sscnd.solve
+    stop_after, began = arguments.pop("stop_after", math.inf), time.perf_counter()
+    with SWITCHES[without]() if without else contextlib.nullcontext():
+        try:
+            design = solve(case, scenario, stop=lambda: time.perf_counter() - began > stop_after, **arguments)
+        except sscnd.NoDesignError:
+            return {"seconds": time.perf_counter() - began}
+    gap = math.inf if design.gap is None else design.gap
+    return {"trace": design.trace, "gap": gap, "seconds": time.perf_counter() - began}
+
+
+if __name__ == "__main__":
+    print(json.dumps(_solve(*pickle.load(sys.stdin.buffer))))

@@ -1,0 +1,26 @@
+"""The covering knapsack: the cheapest set of sites whose capacities add up to a need."""
+
+import numpy as np
+
+from sscnd.model.arrays import Flags, Floats
+
+BINS = 4000
+
+
+def cheapest_cover(costs: Floats, capacities: Floats, need: float) -> Flags:
+    """By dynamic programming. Capacities are rounded down to bins, so the set does cover; all, if none does."""
+    unit = 1.0 if need <= 2 * BINS and (capacities % 1 == 0).all() else need / BINS
+    size, weights = int(np.ceil(need / unit - 1e-9)), (capacities / unit + 1e-5).astype(int)
+    least = np.append(0.0, np.full(size, np.inf))  # the least cost of covering at least so many bins
+    taken = np.zeros((len(costs), size + 1), dtype=bool)
+    for item, (cost, weight) in enumerate(zip(costs, np.minimum(weights, size), strict=True)):
+        with_item = np.concatenate([np.full(weight, least[0]), least[: size + 1 - weight]]) + cost
+        taken[item] = with_item < least
+        least = np.minimum(least, with_item)
+    if least[size] == np.inf:
+        return np.ones(len(costs), dtype=bool)
+    chosen = np.zeros(len(costs), dtype=bool)
+    for item in reversed(range(len(costs))):
+        chosen[item] = taken[item, size]
+        size = max(size - weights[item] * chosen[item], 0)
+    return chosen
