@@ -1,6 +1,7 @@
 """Pareto curves of cost against the other pillars or one indicator, and the best design within a budget."""
 
 import itertools
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any, Unpack
@@ -28,6 +29,7 @@ from sscnd.studies.session import (
 from sscnd.studies.study import Point, Study
 
 CARBON_WEIGHTS = (0.1, 0.4, 0.7, 1.0)
+LOOSE_END = 1e-3
 _NOT_BY_WEIGHTS = "It was not sought as the best design for the scenario's weights; its study says how sure it is."
 
 
@@ -158,6 +160,10 @@ def _trace(
     session.ask(waiting)
     again = [step for curve in curves for step in curve.second_looks()]
     session.ask([cheapest, *again] if cheapest.worth_another_look else again)
+    gaps = [curve.greenest.gap for curve in curves]
+    if any(gap is None or gap > LOOSE_END for gap in gaps):
+        most = "" if None in gaps else f", by at most {math.ceil(100 * max(filter(None, gaps)))}%"
+        notes.append(f"The far end is the best found: a dearer design may do better on {_words(against)}{most}.")
     if not session.clock.over and any(len(curve.front()) < points for curve in curves):
         notes.append(f"A curve has fewer than {points} points where several of its steps led to the same design.")
     return session.result(archive)

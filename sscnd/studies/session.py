@@ -127,7 +127,7 @@ class Session:
         """Run the next stage. A callable agenda is asked afresh for what still waits, whenever a slot is free."""
         left = sum(map(self._rounds_of, self._stages))
         stage = self._stages.pop(0)
-        clock = self._budget.part(self._rounds_of(stage) / left if left else 1.0)
+        clock = self._budget.part(self._rounds_of(stage) / left) if stage.searches else Clock(0)
         waiting = agenda if callable(agenda) else _unasked(agenda)
         running: list[_Search] = []
         done = 0
@@ -173,10 +173,10 @@ class Session:
     def result(self, archive: Archive | None = None) -> Study:
         """The finished study, with the archive's other designs that some weights would choose."""
         study, named = self._snapshot(), {plan for _, plan, _ in self._designs}
-        found, grace = [], Clock(max(self.clock.left * (not self.clock.stopped), FOUND_SECONDS))
-        for plan in [plan for plan in archive.contenders() if plan not in named][:MOST_FOUND] if archive else ():
-            if archive and not grace.over:
-                found.append(self.design(archive.problem, plan))
+        found, grace = [], Clock(FOUND_SECONDS if self.clock.over else max(self.clock.left, FOUND_SECONDS))
+        if archive is not None:
+            others = [plan for plan in archive.contenders() if plan not in named][:MOST_FOUND]
+            found = [self.design(archive.problem, plan) for plan in others if not grace.over]
         notes = list(study.notes)
         if self._halt.is_set():
             cause = "was stopped" if self.clock.stopped else "ran out of time"

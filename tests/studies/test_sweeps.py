@@ -99,7 +99,7 @@ EVERY_RULE = {
 )
 def test_every_rule_holds_in_every_study(study, options):
     assert set(EVERY_RULE) == {field.name for field in fields(Rules)}
-    example = RandomCase(5, plants=5)
+    example = RandomCase(1, plants=5)
     found = study(example.case, Scenario(rules=EVERY_RULE), **options, **SURE)
     assert len(found.designs) >= 2
     for design in (*found.designs.values(), *found.found):

@@ -12,12 +12,11 @@ from sscnd.report.numbers import change, relative_change
 from sscnd.report.tables import is_measured
 from sscnd.report.tradeoffs.pool_tables import weight_heading
 from sscnd.report.tradeoffs.sentences import CURVES, PAIRS, headline, one_unit, side_label, trade_sentence
-from sscnd.report.whatif.tables import _indicators, _network
+from sscnd.report.whatif.tables import difference_frames
 from sscnd.report.workbook import Table
 from sscnd.studies.curve import COMBINED
 from sscnd.studies.study import Point, Study
 from sscnd.studies.sweep import value_text
-from sscnd.studies.whatif.differences import difference_tables
 
 DESIGN, EXTRA_COST, CARBON_WEIGHT = "Design", "Extra cost (%)", "Carbon weight (%)"
 TITLES = {
@@ -43,8 +42,7 @@ def study_tables(study: Study) -> list[Table]:
 
 def comparison_tables(first: Design, second: Design, labels: tuple[str, str]) -> list[Table]:
     """The indicators with their changes; then the sites, modes and suppliers that differ."""
-    differences = Study("compare", tables=difference_tables(first, second))
-    indicators, network = _indicators(differences, first.currency, labels), _network(differences, labels)
+    indicators, network = difference_frames(first, second, labels)
     return [Table("Indicators", indicators, trade_sentence(first, second)), Table("What differs", network)]
 
 

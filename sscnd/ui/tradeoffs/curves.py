@@ -139,7 +139,7 @@ def _best_on_curve(desk: Desk, against: str, extra: float) -> None:
             if best is stored.study.points[0]:
                 sentence = "only the cheapest design is within this budget."
             with st.container(horizontal=True, vertical_alignment="center", border=True):
-                text = f"On the curve so far ({best.label.lower()} of run {run.id}): **{for_markdown(sentence)}**"
+                text = f"On the curve so far ({best.label.lower()} of #{run.id}): **{for_markdown(sentence)}**"
                 st.markdown(text, width="stretch")
                 design_buttons(desk, stored.design_ids[best.key], "within_budget")
             return

@@ -14,7 +14,6 @@ from sscnd.report import file_name, for_markdown, shortage_sentence, write_excel
 from sscnd.ui.cards import indicator_cards
 from sscnd.ui.charts import chart, table
 from sscnd.ui.controls import design_title
-from sscnd.ui.design.downloads import MEDIA_TYPES
 from sscnd.ui.desk import Desk
 from sscnd.ui.maps import network_map
 from sscnd.ui.navigation import open_design
@@ -71,7 +70,7 @@ def workbook_button(label: str, name: str, write: Callable[[io.BytesIO], None], 
         return buffer.getvalue()
 
     file = file_name(name, "xlsx")
-    st.download_button(label, build, file, MEDIA_TYPES["xlsx"], key, about, "ignore", icon=":material/download:")
+    st.download_button(label, build, file, key=key, help=about, on_click="ignore", icon=":material/download:")
 
 
 def figures_of(design: Design, against: Design | None = None) -> None:

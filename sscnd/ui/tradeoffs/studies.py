@@ -55,7 +55,7 @@ def study_panel(desk: Desk, kind: str, draw: Draw, if_none: str) -> None:
             st.caption("Looking for the first designs.")
 
     if run.scenario != desk.scenario:
-        st.caption(f":orange[:material/history:] Run {run.id} was made under other weights or rules than the present.")
+        st.caption(f":orange[:material/history:] This study was made under other weights or rules than the present.")
     run_panel(desk, run, show)
     _earlier_runs(desk, run)
 
@@ -118,7 +118,7 @@ def _front_runners(desk: Desk) -> list[int]:
 def _earlier_runs(desk: Desk, shown: Run) -> None:
     runs = desk.workspace.runs.all(desk.case_id, kind=shown.kind)
     if len(runs) > 1:
-        titles = {run.id: " · ".join(filter(None, (f"Run {run.id}", run.label, run.scenario_name))) for run in runs}
+        titles = {run.id: " · ".join(filter(None, (f"#{run.id} {run.label}", run.scenario_name))) for run in runs}
         key = f"shown_{shown.kind}"
         st.session_state[key] = shown.id
         st.selectbox(
