@@ -15,6 +15,7 @@ from sscnd.report import label, write_excel
 from sscnd.report.whatif import findings, study_tables
 from sscnd.studies import Study
 from sscnd.studies.kinds import STUDIES
+from sscnd.studies.whatif.today import has_existing_sites
 
 ROWS_SHOWN = 10
 
@@ -46,8 +47,7 @@ def explain(args: Namespace) -> None:
 def _questions(job: Job) -> list[tuple[str, dict[str, Any]]]:
     topics = job.args.about
     if not topics and not job.args.site:
-        has_today = any((sites["status"] == "existing").any() for sites in (job.case.plants, job.case.distributors))
-        topics = [topic for topic in TOPICS if topic != "baseline" or has_today]
+        topics = [topic for topic in TOPICS if topic != "baseline" or has_existing_sites(job.case)]
     flips = [("why", job.options() | {"site": site}) for site in job.args.site]
     return [*((topic, {}) for topic in dict.fromkeys(topics)), *flips]
 
@@ -57,8 +57,6 @@ def _stored_design(job: Job) -> Design:
     design, *others = read_designs(path)
     if others:
         raise InputError(f"{path} holds {len(others) + 1} designs. Give a file that `sscnd solve` wrote.")
-    if design.case_fingerprint != job.case.fingerprint:
-        raise InputError(f"{path} is a design of another case, or of this one before an edit. Solve the case again.")
     return design
 
 

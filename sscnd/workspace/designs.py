@@ -4,6 +4,7 @@ import json
 import sqlite3
 import time
 from functools import lru_cache
+from typing import Any
 
 from sscnd.case import Case
 from sscnd.model import Design, Scenario
@@ -13,6 +14,7 @@ from sscnd.workspace.encoding import design_summary, pack, pool_key, to_json, un
 from sscnd.workspace.records import DesignInfo
 
 DESIGNS_IN_MEMORY = 128
+SUMMARIES_IN_MEMORY = 5000
 LISTING = """
     SELECT d.id, coalesce(d.label, 'Found on the way') AS label, d.created, d.signature, d.summary, d.run_id,
         r.kind AS run_kind, r.label AS run_label, case_id, case_version, case_name, out_of_date, scenario_name
@@ -70,7 +72,13 @@ class Designs:
 
 
 def _info(row: sqlite3.Row) -> DesignInfo:
-    fields = dict(row)
-    fields |= json.loads(fields.pop("summary"))
-    fields |= {"running": tuple(map(tuple, fields["running"])), "out_of_date": bool(fields["out_of_date"])}
-    return DesignInfo(**fields)
+    fields = dict(zip(row.keys(), row, strict=True))
+    summary = _summary(fields.pop("summary"))
+    return DesignInfo(**fields | summary | {"out_of_date": bool(fields["out_of_date"])})
+
+
+@lru_cache(SUMMARIES_IN_MEMORY)
+def _summary(text: str) -> dict[str, Any]:
+    """Parsed once, since a page lists the pool again at every move of a slider."""
+    summary: dict[str, Any] = json.loads(text)
+    return summary | {"running": tuple(map(tuple, summary["running"]))}

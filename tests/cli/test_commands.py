@@ -95,6 +95,8 @@ def test_explain_answers_about_a_stored_design(sscnd):
     sscnd(f"explain case --design r.json --site Coal {EXACT} --json e.json")
     (why,) = read_json("e.json")["studies"]
     assert why["points"][-1]["indicators"]["cost"] == pytest.approx(170)
+    Path("case/customers.csv").write_text("name,demand\nTown,11")
+    assert "other data" in sscnd("explain case --design r.json", code=2).err
 
 
 def test_generate_writes_the_sample_or_any_size(sscnd):
