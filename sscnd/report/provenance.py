@@ -124,6 +124,6 @@ def _factors(case: Case, design: Design) -> Iterator[str]:
     energies, modes = case.energy_sources(), case.transport_modes()
     used = design.sites.loc[design.sites["running"], "energy"]
     for source in energies[energies["name"].isin(used)].itertuples():
-        yield f"{source.name}: {source.carbon:g} kg CO₂ and {source.price:g}{money} per {source.unit or 'unit'}."
+        yield f"{source.name}: {source.carbon:g} kg CO₂ and a cost of {source.price:g}{money} per {source.unit or 'unit'}."
     for mode in modes[modes["mode"].isin(design.flows.dropna(subset="distance")["mode"])].itertuples():
-        yield f"{mode.mode}: {mode.carbon:g} kg CO₂ and {mode.cost:g}{money} per tonne-km, unless a lane differs."
+        yield f"{mode.mode}: {mode.carbon:g} kg CO₂ and a cost of {mode.cost:g}{money} per tonne-km, by default."

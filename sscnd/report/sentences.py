@@ -79,6 +79,3 @@ def warnings_sentence(case: Case) -> str:
 
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
-_rounded_up = rounded_up

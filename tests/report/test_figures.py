@@ -12,6 +12,7 @@ def test_a_large_sankey_folds_small_nodes_and_loses_no_flow():
     diagram = figures.sankey(unplaced(customers=50)[1]).data[0]
     assert list(diagram.node.label) == [for_plotly(MARKUP), *(f"C{n}" for n in range(50, 38, -1)), "38 other customers"]
     assert sum(diagram.link.value) == pytest.approx(50 * 51 / 2)
+    assert figures.sankey(unplaced(customers=250)[1]).data[0].node.label[1] == "250 customers"
 
 
 def test_a_name_that_recurs_across_tiers_is_two_nodes():

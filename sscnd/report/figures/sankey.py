@@ -11,8 +11,10 @@ from sscnd.report.labels import label
 from sscnd.report.network import lane_totals
 from sscnd.report.numbers import amount
 from sscnd.report.palette import TIER_COLOURS, translucent
+from sscnd.report.sentences import counted
 
 _MOST_NODES = 12
+_LEAST_SHARE = 0.01  # of a crowded tier: a smaller node is a hairline
 
 
 def sankey(design: Design, product: str | None = None) -> go.Figure:
@@ -67,9 +69,11 @@ def _grouped_nodes(lanes: pd.DataFrame) -> tuple[pd.DataFrame, dict[tuple[str, s
     for tier in TIERS:
         sent, received = (lanes[lanes[f"{e}_tier"] == tier].groupby(e)["quantity"].sum() for e in ("from", "to"))
         volume = sent.combine_first(received).sort_values(ascending=False)
-        named = len(volume) if len(volume) <= _MOST_NODES + 1 else _MOST_NODES
+        visible = int((volume >= _LEAST_SHARE * volume.sum()).sum())
+        named = len(volume) if len(volume) <= _MOST_NODES + 1 else min(visible, _MOST_NODES)
         position |= {(tier, name): len(rows) + min(rank, named) for rank, name in enumerate(volume.index)}
         rows += [(tier, str(name), quantity) for name, quantity in volume.iloc[:named].items()]
         if named < len(volume):
-            rows.append((tier, f"{len(volume) - named:,} other {tier}s", volume.iloc[named:].sum()))
+            others = counted(len(volume) - named, f"other {tier}" if named else tier)
+            rows.append((tier, others, volume.iloc[named:].sum()))
     return pd.DataFrame(rows, columns=["tier", "name", "quantity"]), position

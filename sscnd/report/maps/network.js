@@ -63,12 +63,13 @@ function sizePlaces(places) {
 
 function drawPlaces(map, content) {
   const rank = ({ tier, state }) => (state === "unused" ? 3 : { customer: 2, supplier: 1 }[tier] ?? 0);
-  const places = [...content.places].sort((a, b) => rank(a) - rank(b));
+  // A running site keeps its true position before a closed one, which would otherwise seem to have its lanes.
+  const places = [...content.places].sort((a, b) => rank(a) - rank(b) || HOLLOW.has(a.state) - HOLLOW.has(b.state));
   sizePlaces(places);
   map.createPane("places").style.zIndex = 450;
   const names = map.createPane("names");
   names.classList.add("leaflet-zoom-hide");
-  const named = places.filter((place) => rank(place) === 0).sort((a, b) => HOLLOW.has(a.state) - HOLLOW.has(b.state));
+  const named = places.filter((place) => rank(place) === 0);
   for (const place of named) {
     place.label = Object.assign(L.DomUtil.create("div", "name", names), { textContent: place.name });
   }
