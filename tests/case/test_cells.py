@@ -81,7 +81,8 @@ def test_coordinates(cell, value):
     [
         ("Fixed cost (thousands)", "fixed_cost", 2000), ("fixed cost in millions", "fixed_cost", 2e6),
         ("Fixed cost ('000 CNY/year)", "fixed_cost", 2000), ("fixed_cost_kEUR", "fixed_cost", 2000),
-        ("Fixed cost $m", "fixed_cost", 2e6), ("固定成本（万元）", "fixed_cost", 20000), ("固定成本/万元", "fixed_cost", 20000),
+        ("Fixed cost $m", "fixed_cost", 2e6), ("固定成本（万元）", "fixed_cost", 20000),
+        ("固定成本/万元", "fixed_cost", 20000),
         ("产能(万吨/年)", "capacity", 20000), ("产能/万吨", "capacity", 20000), ("Capacity [kt]", "capacity", 2000),
         ("Capacity 2027", "capacity", 2), ("Carbon cap (tCO2e)", "carbon_cap", 2000),
         ("carbon cap (tonnes of carbon)", "carbon_cap", 2000), ("碳排放上限（万吨）", "carbon_cap", 2e7),

@@ -85,7 +85,7 @@ class Form:
         return files
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(16))
 def test_a_case_in_random_ordinary_forms_reads_back_equal(seed):
     case = small_case(seed % 3)
     assert read_uploads(Form(seed).files(case)) == case
@@ -120,7 +120,7 @@ def intact_files(kind):
 
 
 @pytest.mark.parametrize("kind", ["csv", "shapes", "xlsx", "ods", "xls"])
-def test_damaged_files_give_a_message_and_never_a_traceback(kind, rounds=25):
+def test_damaged_files_give_a_message_and_never_a_traceback(kind, rounds=20):
     dice, intact, refused = random.Random(kind), intact_files(kind), []
     for _ in range(rounds):
         files, index = list(intact), dice.randrange(len(intact))

@@ -89,6 +89,14 @@ def test_a_customer_called_total_stays():
     assert read(customers=CUSTOMERS + "Total,31.2,121.5,500").customers["demand"].sum() == 1000
 
 
+def test_a_name_like_a_total_stays_though_it_repeats_the_row_above():
+    assert len(read(customers=CUSTOMERS + "Total Energies,24.48,118.09,200").customers) == 3
+    assert (
+        len(read(customers=CUSTOMERS + "Total,31,121,9", lanes="from,to,cost\nJinan,Xiamen,2\nJinan,Total,2").lanes)
+        == 2
+    )
+
+
 def test_a_total_that_may_be_a_site_is_refused():
     assert refusal(customers="name,demand\nA,3\nB,4\nTotal,9").row == 4
 
@@ -183,3 +191,46 @@ def test_sheets_can_be_inspected_when_reading_fails():
     assert (sheets["Blatt.csv"].table, sheets["Blatt.csv"].rows, list(sheets["Blatt.csv"].columns)) == (
         None, 1, ["Werk", "Miete"],
     )  # fmt: skip
+
+
+@pytest.mark.parametrize(
+    ("tables", "column"),
+    [
+        ({"customers": "name,city,qty,unit\nA,Jinan,5,t\nB,Wuhan,5000,kg"}, "unit"),
+        ({"customers": "name,city,qty,单位\nA,Jinan,5,万件"}, "单位"),
+        ({"customers": "name,city,Year,demand\nA,Jinan,2026,5\nA,Jinan,2027,6"}, "Year"),
+        ({"products": "name,weight,unit\ngear,5,kg"}, "unit"),
+        ({"plants": plant("fixed cost,currency", "5,USD", "6,CNY")}, "currency"),
+        ({"plants": plant("type", "plant", "warehouse")}, "type"),
+        ({"plants": plant("Existing?", "yes", "no")}, "Existing?"),
+        ({"plants": plant("Product", "gear", "shaft")}, "Product"),
+    ],
+)
+def test_a_column_that_changes_the_meaning_of_others_is_not_ignored(tables, column):
+    assert refusal(**tables).column == column
+
+
+def test_a_unit_for_each_product_is_harmless():
+    assert len(read(customers="name,city,product,qty,unit\nA,Jinan,x,5,t\nA,Jinan,y,5,pcs").customers) == 2
+
+
+def test_a_second_table_on_a_sheet_is_refused():
+    assert refusal(plants=f"{PLANTS}\nWarehouses\n{PLANTS}").value == "Warehouses"
+
+
+def test_a_sheet_that_only_mentions_a_tier_is_not_that_tier():
+    assert read(**{"warehouse staff": "name,phone\nLi,123"}) == read()
+
+
+def test_cities_serve_as_names():
+    assert read(customers="City,Demand\nBeijing,4").customers["name"].tolist() == ["Beijing"]
+
+
+def test_lanes_headed_by_their_tiers():
+    assert lanes(read(lanes="Customer,Plant,cost\nBeijing,Jinan,4")) == {("Jinan", "Beijing"): 4}
+    assert [problem.column for problem in problems(uploads(lanes="a,b,cost\nJinan,Beijing,4"))] == ["from", "to"]
+
+
+def test_a_subtotal_of_one_customer_is_no_product():
+    case = read(customers="name,city,product,demand\nA,Jinan,x,1\nA,Jinan,y,2\nA,Jinan,Total,3")
+    assert demand(case) == {("A", "x"): 1, ("A", "y"): 2}

@@ -30,6 +30,8 @@ def check_modes(rows: Rows, findings: Findings) -> None:
         lambda row: f"{shown(row['min_throughput'])} is above the capacity of {shown(row['capacity'])}.",
         "Lower it, or raise the capacity.",
     )
+    as_share = (rows["min_throughput"] > 0) & (rows["min_throughput"] < 1) & (rows["capacity"] > 100)
+    findings.warn(rows.where(as_share), "min_throughput", "{} was read as units, not as a share.", "Give it in units.")
     if (rows["capacity"] > 0).any():
         message = '"{}" has no capacity although others do, so it has no limit.'
         findings.warn(rows.firsts(np.isnan(rows["capacity"]), "name"), "name", message, "Enter one if it has a limit.")

@@ -10,16 +10,12 @@ from xlsxwriter.utility import xl_col_to_name
 from sscnd.case.cells.draft import Draft
 from sscnd.case.cells.units import Measure, UnitError, measure_of, parse_unit
 from sscnd.case.problems import Findings
-from sscnd.case.schema import TABLES
+from sscnd.case.schema import TABLES, TIERS
 from sscnd.case.sheets.block import Block
 from sscnd.case.sheets.headers import BYSTANDERS, Header, match_header, meant_column, mentioned_column, split_unit
-from sscnd.case.sheets.recognise import BY_HAND
+from sscnd.case.sheets.recognise import BY_HAND, table_called
 from sscnd.case.words import listing, squash
 
-_STATES_A_SCALE = re.compile(
-    r"(?i)\b(thousands|millions|(in|per) (thousand|million|miles|tonnes of co2)|(thousand|million) [a-z]{3,6}$)\b"
-    r"|['’]000|\b000s|\b[km](eur|usd|cny|rmb)\b|\bk[€$¥]|[万千亿](元|吨|件|台|个|美元)|单位.{0,6}[万亿]|英里"
-)
 # One figure for several rows of these is a shared one, which the tables cannot say.
 _NOT_MERGEABLE = {("customers", "demand"), ("suppliers", "capacity"), ("production", "capacity")}
 
@@ -34,6 +30,7 @@ class Layout:
     meanings: list[str | None] = field(default_factory=list)
     units: dict[int, str] = field(default_factory=dict)
     doubted: set[int] = field(default_factory=set)
+    named_by_city: bool = False
 
     def refuse(self, index: int, message: str, fix: str) -> None:
         header = self.block.headers[index]
@@ -79,7 +76,8 @@ class Layout:
         return Draft(self.table, source, block.rows[chosen], cells, measures, block.sheet.delimiter)
 
     def columns(self) -> dict[str, int]:
-        return {meaning: index for index, meaning in enumerate(self.meanings) if meaning}
+        columns = {meaning: index for index, meaning in enumerate(self.meanings) if meaning}
+        return columns | {"name": columns["city"]} if self.named_by_city else columns
 
 
 def lay_out(block: Block, table: str, by_hand: Mapping[str, str], findings: Findings) -> Layout:
@@ -144,12 +142,24 @@ def _refuse_misspellings(layout: Layout) -> None:
             layout.meanings[index] = meant  # so that its cells are checked too
 
 
-def name_first_column(layout: Layout) -> None:
-    """Names often stand in a first column that has no header."""
+def supply_missing_columns(layout: Layout) -> None:
+    """Names may be in a first column without a header, or be the cities. Lanes may be headed by their tiers."""
+    block, unknown = layout.block, layout.unknown()
+    if layout.table == "lanes" and {"from", "to"}.isdisjoint(layout.meanings):
+        order = [f"{tier}s" for tier in TIERS]
+        ends = sorted(
+            (order.index(t), index) for index in unknown if (t := table_called(block.headers[index])) in order
+        )
+        if len(ends) == 2:
+            layout.meanings[ends[0][1]], layout.meanings[ends[1][1]] = "from", "to"
+    if "name" not in TABLES[layout.table].names or "name" in layout.meanings:
+        return
     first = next((index for index, meaning in enumerate(layout.meanings) if meaning != ""), None)
-    lacks_name = "name" in TABLES[layout.table].names and "name" not in layout.meanings
-    if lacks_name and first is not None and not layout.block.headers[first] and not layout.block.has_figures(first):
+    if first is not None and not block.headers[first] and not block.has_figures(first):
         layout.meanings[first] = "name"
+    elif "city" in layout.meanings and all(block.has_figures(index) for index in unknown):
+        layout.named_by_city = True
+        layout.findings.notes.append(f"{block.source()} has no name column, so each row is named after its city.")
 
 
 def report_rest(layout: Layout, optional: tuple[str, ...] = ()) -> bool:
@@ -175,29 +185,10 @@ def report_rest(layout: Layout, optional: tuple[str, ...] = ()) -> bool:
         findings.warnings.append(f"{block.source()}: ignored the figures in {listing(figures, 20)}. {advice}")
     required = [column.name for column in TABLES[layout.table].columns if column.required]
     required += ["value"] * (layout.table == "settings")  # its cells may be blank, but not missing altogether
-    missing = [name for name in required if name not in (*layout.meanings, *optional)]
+    missing = [name for name in required if name not in (*layout.columns(), *optional)]
     for name in missing:
         found = listing(f'"{header[:40]}"' for header in block.headers if header)
         message = f"The {layout.table} table needs a {name} column, but the headers are {found}."
         fix = f'Add the header "{name}", or {BY_HAND}.'
         findings.problems.append(block.source().problem(message, fix, block.header_row, name))
     return not missing
-
-
-def question_captions(layout: Layout, drafts: list[Draft]) -> None:
-    """A title such as "in thousands" does not say which columns it is for."""
-    block = layout.block
-    headers_say = any(measure.factor != 1 for draft in drafts for measure in draft.measures.values())
-    for row, text in dict.fromkeys(block.captions):
-        if _STATES_A_SCALE.search(text):
-            problem = block.source().problem(
-                f'"{text[:80]}" states a unit, but not for which columns.',
-                'Put the unit in the header of each column that it is for, as in "fixed cost (thousands)", and '
-                "take it out of here.",
-                row,
-                value=text[:80],
-            )
-            if headers_say:
-                layout.findings.warnings.append(str(problem))
-            else:
-                layout.findings.problems.append(problem)

@@ -7,8 +7,9 @@ from sscnd.case.cells.draft import Draft, as_text
 from sscnd.case.files import Sheet
 from sscnd.case.problems import Findings
 from sscnd.case.schema import TIERS
+from sscnd.case.sheets.asides import question_captions, question_columns, question_headings
 from sscnd.case.sheets.block import check_line_widths, cut_block, drop_remarks, find_header, top_rows
-from sscnd.case.sheets.columns import Layout, lay_out, name_first_column, question_captions, report_rest
+from sscnd.case.sheets.columns import Layout, lay_out, report_rest, supply_missing_columns
 from sscnd.case.sheets.matrix import matrix_header, read_matrix
 from sscnd.case.sheets.recognise import Choice, HandMapping, header_merit, is_directory, recognise
 from sscnd.case.sheets.totals import drop_totals
@@ -60,7 +61,9 @@ def _read_sheet(
             return read_matrix(sheet, top, sites, by_hand, findings)
     drop_remarks(block, findings)
     layout = lay_out(block, table, by_hand, findings)
-    name_first_column(layout)
+    supply_missing_columns(layout)
+    question_columns(layout)
+    question_headings(layout)
     only_places = table == "customers" and has_fellow and is_directory(sheet) and "demand" not in by_hand.values()
     products = {}
     if table == "customers" and not only_places:

@@ -6,12 +6,14 @@ from collections.abc import Mapping
 import numpy as np
 
 from sscnd.case.cells.draft import DASHES, Draft, as_text
+from sscnd.case.cells.numbers import parse_figure
 from sscnd.case.cells.units import parse_unit
 from sscnd.case.files import Sheet
 from sscnd.case.problems import Findings
 from sscnd.case.rows import among, mapped
+from sscnd.case.sheets.asides import question_captions
 from sscnd.case.sheets.block import Block, check_line_widths, cut_block, drop_remarks, find_header, top_rows
-from sscnd.case.sheets.columns import Layout, question_captions
+from sscnd.case.sheets.columns import Layout
 from sscnd.case.sheets.headers import BYSTANDERS, match_header, split_unit
 from sscnd.case.sheets.totals import is_total
 from sscnd.case.words import fold, listing, squash
@@ -31,6 +33,8 @@ Tiers = Mapping[str, set[int]]  # by folded name: the tiers, counted downstream,
 def _site_count(sites: Tiers, texts: list[str]) -> int:
     """A header row has a corner cell and then sites. Rows of figures name one site only, in their first cell."""
     filled = [text for text in texts if text]
+    if any(fold(text) not in sites and parse_figure(text) for text in filled[1:]):
+        return 0
     named = sum(fold(text) in sites for text in filled)
     return named if named == len(filled) else sum(fold(text) in sites for text in filled[1:])
 
@@ -91,7 +95,8 @@ def read_matrix(
     block = cut_block(sheet, "lanes", header)
     layout = Layout(block, "lanes", findings, [""] * len(block.headers))
     used = [index for index in range(len(block.headers)) if (block.cells[:, index] != "").any()]
-    if not used:
+    if len(used) < 2:
+        findings.warnings.append(f"{block.source()} is a matrix without figures, so the case was read without it.")
         return layout, []
     corner = next((i for i in used if any(fold(as_text(cell)) in sites for cell in block.cells[:50, i])), used[0])
     drop_remarks(block, findings)

@@ -16,6 +16,7 @@ from sscnd.case.words import fold, misspelt, singular, squash
 HandMapping = Mapping[str, Mapping[str, Any]]
 BY_HAND = "map it by hand in the dashboard"
 _UNNAMED = re.compile(r"(sheet|tabelle|feuil|hoja|table|工作表|表)\d*")
+_NUMBERED = re.compile(r"\d")  # "plants 2027" is the plants, where "plant staff" needs headers to show it
 _PROSE = re.compile(r"read ?me|notes?\b|instructions?|cover|说明|备注|目录")
 # Several sheets of these tables add up to one. Two of any other are more likely two versions of it.
 _MAY_BE_SPLIT = ("lanes", "products")
@@ -40,11 +41,15 @@ def _titles() -> dict[str, str]:
     return titles | {singular(title): table for title, table in titles.items()}
 
 
+def table_called(text: str) -> str | None:
+    bare = re.sub(r"(表|信息|数据|列表)+$", "", squash(text))
+    return next((table for name, table in _titles().items() if squash(name) == bare), None)
+
+
 def _tables_named(title: str) -> tuple[list[str], bool]:
     """The tables that a title names, and whether it says nothing else."""
-    bare = re.sub(r"(表|信息|数据|列表)+$", "", squash(title))
-    if exact := [table for name, table in _titles().items() if squash(name) == bare]:
-        return exact[:1], True
+    if exact := table_called(title):
+        return [exact], True
     text, tables = re.sub(r"[\W_]+", " ", fold(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title))), []
     for name in sorted(_titles(), key=len, reverse=True):
         text, count = re.subn(rf"(?<![a-z]){name}(?![a-z])", " ", text)
@@ -89,7 +94,7 @@ def _by_name(choice: Choice) -> None:
         best = [table for table, fit in fits.items() if fit == max(fits.values())]
         # Two tiers and no header of either: a matrix such as "plants to customers".
         tables = best if max(fits.values()) > 1 else ["lanes"] * all(len(TABLES[t].key) != 1 for t in tables)
-    elif not _headers(sheet, tables[0])[0]:
+    elif len(_headers(sheet, tables[0])[0]) < (1 if _NUMBERED.search(sheet.titles[-1]) else 2):
         tables = []
     if len(tables) == 1:
         choice.table, choice.basis = tables[0], "part of name"
@@ -118,7 +123,7 @@ def _settle_unnamed(choice: Choice, named: set[str | None], findings: Findings) 
     elif lacking and stands_alone:
         message = f"Its name is not that of a table, and its headers fit {' and '.join(fitting)} alike."
         _refuse(choice, message, f'Name it after its table, such as "{lacking[0]}", or {BY_HAND}.', findings)
-    elif fitting or (sheet.alone and _has_figures(sheet)):
+    elif fitting or ((sheet.alone or _tables_named(sheet.name)[0]) and _has_figures(sheet)):
         resembles = f", though its headers fit {' and '.join(fitting)}" if fitting else ""
         findings.warnings.append(
             f"{choice.source} was ignored, as its name is not that of a table{resembles}. "
