@@ -7,7 +7,7 @@ from sscnd.case import Case
 from sscnd.model import Design
 from sscnd.report import tables
 from sscnd.report.palette import INDICATOR_COLOURS, TIER_COLOURS, WORSE
-from sscnd.report.provenance import check_same_case, provenance_tables
+from sscnd.report.provenance import provenance_tables
 from sscnd.report.sentences import (
     decisions_sentence,
     named_changes,
@@ -16,6 +16,7 @@ from sscnd.report.sentences import (
     warnings_sentence,
 )
 from sscnd.report.workbook import STYLES, Sheet, Table, Target, Workbook, open_workbook
+from sscnd.studies.whatif.stepwise import check_own_case
 
 _SUMMARY_WIDTHS = [18.0, 15.0, 18.0, 11.0, 26.0]
 _CHARTED = {"Cost breakdown": "cost", "Carbon breakdown": "carbon"}
@@ -23,7 +24,7 @@ _CHARTED = {"Cost breakdown": "cost", "Carbon breakdown": "carbon"}
 
 def write_excel(case: Case, design: Design, target: Target, extra: Iterable[Table] = ()) -> None:
     """Write a design to a path or a binary buffer. Each `extra` table gets a sheet before the scenario's."""
-    check_same_case(case, design)
+    check_own_case(case, design)
     with open_workbook(target) as workbook:
         workbook.book.set_properties({"title": "Network design", "comments": f"sscnd {design.version}"})
         summary = workbook.add_worksheet("Summary")

@@ -13,9 +13,9 @@ from sscnd.case import Case
 from sscnd.model import Design
 from sscnd.report.escaping import file_name, for_csv
 from sscnd.report.network import flows_with_tiers, nodes, site_summary
-from sscnd.report.provenance import check_same_case
 from sscnd.report.tables import design_tables, indicators
 from sscnd.report.workbook import Table
+from sscnd.studies.whatif.stepwise import check_own_case
 
 GEOJSON_FORMAT = 1
 Position = tuple[float, float]
@@ -42,7 +42,7 @@ def to_geojson(case: Case, design: Design) -> str:
 
     What has no coordinates is kept, with no geometry.
     """
-    check_same_case(case, design)
+    check_own_case(case, design)
     places = nodes(case, design).drop(columns="details")
     places = places.merge(site_summary(design).drop(columns="decision"), how="left", on=["tier", "name"])
     positions, features = {}, []

@@ -5,7 +5,6 @@ from collections.abc import Iterator, Mapping
 import pandas as pd
 
 from sscnd.case import Case
-from sscnd.errors import InputError
 from sscnd.model import PILLARS, Design, Scenario
 from sscnd.report.labels import CARBON_UNIT, KG_PER_TONNE, label
 from sscnd.report.numbers import amount, percent
@@ -24,15 +23,6 @@ _RULES = {
     "whole_units": "Whole units only",
 }
 _EXACT = 9  # digits: a planner's own figure is repeated in full
-
-
-def check_same_case(case: Case, design: Design) -> None:
-    """An export must not pair a design with places and assumptions that it was not solved on."""
-    if case.fingerprint != design.case_fingerprint:
-        raise InputError(
-            f'This design was solved on other data ("{design.case_name}") than the case given with it. '
-            "Give the case as it was then, or solve again."
-        )
 
 
 def scenario_table(scenario: Scenario, currency: str = "") -> pd.DataFrame:
@@ -124,6 +114,6 @@ def _factors(case: Case, design: Design) -> Iterator[str]:
     energies, modes = case.energy_sources(), case.transport_modes()
     used = design.sites.loc[design.sites["running"], "energy"]
     for source in energies[energies["name"].isin(used)].itertuples():
-        yield f"{source.name}: {source.carbon:g} kg CO₂ and a cost of {source.price:g}{money} per {source.unit or 'unit'}."
+        yield f"{source.name}: {source.carbon:g} kg CO₂ and a cost of {source.price:g}{money} per {source.unit}."
     for mode in modes[modes["mode"].isin(design.flows.dropna(subset="distance")["mode"])].itertuples():
         yield f"{mode.mode}: {mode.carbon:g} kg CO₂ and a cost of {mode.cost:g}{money} per tonne-km, by default."

@@ -6,10 +6,11 @@ from sscnd.case import Case
 from sscnd.model import Design
 from sscnd.report.html.blocks import chart, grid, network, page, paragraph, section, titled
 from sscnd.report.numbers import MISSING
-from sscnd.report.provenance import assumptions_table, check_same_case, scenario_table
+from sscnd.report.provenance import assumptions_table, scenario_table
 from sscnd.report.sentences import decisions_sentence, optimality_sentence, shortage_sentence, warnings_sentence
 from sscnd.report.tradeoffs import comparison_tables, trade_sentence
 from sscnd.report.tradeoffs.figures import change_bars
+from sscnd.studies.whatif.stepwise import check_own_case
 
 
 def comparison_report(
@@ -24,7 +25,7 @@ def comparison_report(
         labels = (f"{labels[0]} (1)", f"{labels[1]} (2)")
     sides = list(zip(labels, (case, second_case or case), (first, second), strict=True))
     for _, own_case, design in sides:
-        check_same_case(own_case, design)
+        check_own_case(own_case, design)
     indicators, differences = comparison_tables(first, second, labels)
     warnings = [f"{name}: {text}" for name, _, design in sides if (text := shortage_sentence(design))]
     if first.case_fingerprint != second.case_fingerprint:

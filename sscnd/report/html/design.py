@@ -6,14 +6,15 @@ from sscnd.case import Case
 from sscnd.model import Design
 from sscnd.report import figures, tables
 from sscnd.report.html.blocks import cards, chart, grid, network, page, paragraph, section, titled
-from sscnd.report.provenance import check_same_case, provenance_tables
+from sscnd.report.provenance import provenance_tables
 from sscnd.report.sentences import decisions_sentence, optimality_sentence, shortage_sentence, warnings_sentence
 from sscnd.report.workbook import Table
+from sscnd.studies.whatif.stepwise import check_own_case
 
 
 def design_report(case: Case, design: Design, extra: Iterable[Table] = ()) -> str:
     """One HTML page, to be saved as UTF-8, with the map and the charts inside it. `extra` tables follow the charts."""
-    check_same_case(case, design)
+    check_own_case(case, design)
     charted = [indicator for indicator in ("cost", "carbon") if design.indicators[indicator]]
     breakdowns = (section(f"What makes up {name}", chart(figures.breakdown_bars(design, name))) for name in charted)
     shortages = [] if design.shortages.empty else [section("Unmet demand", grid(tables.shortages(design)))]
