@@ -12,7 +12,7 @@ from sscnd.solve.diagnosis.wording import counted, figure, listed, quoted, site_
 
 def forced_sites_that_cannot_run(bounds: Bounds) -> Iterator[str]:
     net, modes = bounds.net, bounds.net.modes
-    for site in np.flatnonzero(bounds.forced & ~bounds.available):
+    for site in np.flatnonzero(bounds.forced & ~bounds.available).tolist():
         forced_by = "the rule open" if net.sites.forced_open[site] else "its must_open rule"
         start = f"The {site_name(net, site)} must run by {forced_by}, but"
         permitted = np.flatnonzero(bounds.permitted & (modes.site == site))
@@ -74,7 +74,7 @@ def social_limits(bounds: Bounds) -> Iterator[str]:
     for name, harm in zip(PILLARS["social"][1:], harms, strict=True):
         least = bounds.least(harm) * bounds.forced
         if name in caps and short_of(caps[name], least.sum()):
-            sites = listed(site_name(net, site) for site in np.flatnonzero(least))
+            sites = listed(site_name(net, site) for site in np.flatnonzero(least).tolist())
             yield (
                 f"The rule max_{name} = {figure(caps[name])} is below the {figure(least.sum())} of the sites that "
                 f"must run ({sites}). Raise it, or let these close."

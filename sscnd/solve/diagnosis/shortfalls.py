@@ -63,7 +63,7 @@ def caps(bounds: Bounds) -> Iterator[str]:
     for name, cap in net.rules.caps().items():
         if (index := INDICATORS.index(name)) > JOBS:
             continue
-        least = bounds.least_per_unit(index) @ net.demands.quantity
+        least = float(bounds.least_per_unit(index) @ net.demands.quantity)
         if np.isfinite(least) and short_of(cap, least):
             unit = UNITS.get(name, "")
             yield (

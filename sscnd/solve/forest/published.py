@@ -69,7 +69,8 @@ class _Evolution:
                 self.forest = survivors([*self.forest, Individual(tree, flows.value, flows.plan)], self.size)
 
     def _children(self, forest: list[Individual]) -> Iterator[Tree]:
-        rng, brood = self.rng, []
+        rng = self.rng
+        brood: list[tuple[int, Tree, Tree]] = []
         for ranks in draw_parents(forest, 2 * math.ceil(self.size / 2), rng).reshape(-1, 2):
             pair = forest[ranks[0]].tree, forest[ranks[1]].tree
             crossed = self._regrafted(*pair) if rng.random() < self.rates.regraft else pair
