@@ -10,6 +10,7 @@ from sscnd.report.numbers import amount, change, compact, percent, relative_chan
 from sscnd.report.sentences import counted, shortage_sentence
 from sscnd.report.whatif.words import limit_step, limit_title, money
 from sscnd.studies.study import Study
+from sscnd.studies.whatif.stepwise import is_complete
 
 
 def findings(study: Study, design: Design) -> list[str]:
@@ -49,7 +50,7 @@ def _better_and_worse(before: Design, after: Design, lead: str) -> str:
     moved: dict[str, list[str]] = {"better": [], "worse": [], "same": []}
     for name in INDICATORS:
         pair = before.indicators[name], after.indicators[name]
-        moved[verdict(name, *pair)].append(f"{label(name).lower()} {change(*pair)}")
+        moved[verdict(name, *pair)].append(f"{label(name).lower()} ({change(*pair)})")
     parts = [f"{way} on {', '.join(names)}" for way, names in moved.items() if names and way != "same"]
     return f"{lead}, it is {'; '.join(parts) or 'the same on every indicator'}."
 
@@ -88,7 +89,7 @@ def _cost_to_serve(study: Study, design: Design) -> Iterator[str]:
         costs = rows.groupby("product")["cost_per_unit"]
         product = (costs.max() - costs.min()).idxmax()
         ranked = rows[rows["product"] == product].sort_values("cost_per_unit").to_dict("records")
-        low, high = (amount("cost", row["cost_per_unit"], design.currency, 4) for row in (ranked[0], ranked[-1]))
+        low, high = (_in_full(row["cost_per_unit"], design.currency) for row in (ranked[0], ranked[-1]))
         spread = f"from {low} at {ranked[0]['customer']} to {high} at {ranked[-1]['customer']}"
         yield f"A unit{f' of {product}' if product else ''} costs {low + ' to deliver' if low == high else spread}."
     scopes = study.tables["scopes"].groupby("scope")["carbon"].sum()
@@ -100,13 +101,17 @@ def _cost_to_serve(study: Study, design: Design) -> Iterator[str]:
         )
 
 
+def _in_full(cost: float, currency: str) -> str:
+    return f"{f'{cost:,.0f}' if cost >= 1000 else f'{cost:.4g}'} {currency}".strip()
+
+
 def _bottlenecks(study: Study, design: Design) -> Iterator[str]:
     limits = study.tables["limits"]
     if limits.empty:
-        yield "No limit was found to bind."
+        yield "No limit binds: with these sites, more capacity would gain nothing." if is_complete(study) else ""
         return
     valuable = limits[limits["score_gained"] > 0].to_dict("records")
-    yield f"The design is at {counted(len(limits), 'limit')}. Easing one alone helps for {len(valuable):,} of them."
+    yield f"The design is up against {counted(len(limits), 'limit')}. Worth easing alone: {len(valuable)}."
     for top in valuable[:1]:
         step = limit_step(top["limit"], design.currency)
         worth = f" is worth {money(top['worth'], design.currency)}" if top["worth"] > 0 else " gains the most"
@@ -126,6 +131,8 @@ def _stress(study: Study, design: Design) -> Iterator[str]:
             f"Demand goes unmet in {len(critical):,} of the {len(losses):,} losses tried. The worst is {worst['tier']} "
             f"{worst['name']}: {unmet}, or {percent(worst['unmet_share'])} of demand."
         )
+    if (critical["added_cost"] < 0).any():
+        yield "A cost that falls is no saving: less is made, and the lost sales are not counted in full."
     for dearest in covered[covered["added_cost"] > 0].head(1).to_dict("records"):
         yield (
             f"Of the losses that the rest can cover, {dearest['tier']} {dearest['name']} costs the most: "

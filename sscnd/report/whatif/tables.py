@@ -14,6 +14,7 @@ from sscnd.report.whatif.sentences import findings
 from sscnd.report.whatif.words import EFFECTS, SCOPES, limit_label, limit_measure, limit_step
 from sscnd.report.workbook import Table
 from sscnd.studies.study import Study
+from sscnd.studies.whatif.differences import difference_tables
 
 NOT_SET = "not set"
 
@@ -34,6 +35,12 @@ def scenario_differences(first: Scenario, second: Scenario, names: tuple[str, st
         if sides[0].get(setting) != sides[1].get(setting)
     ]
     return pd.DataFrame(rows, columns=["Section", "Setting", f"A: {names[0]}", f"B: {names[1]}"])
+
+
+def difference_frames(before: Design, after: Design, sides: tuple[str, str]) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The indicators of two designs, which `sides` name; and the sites and suppliers that differ."""
+    study = Study("compare", tables=difference_tables(before, after))
+    return _indicators(study, after.currency, sides), _network(study, sides)
 
 
 def _settings(scenario: Scenario, currency: str) -> dict[tuple[str, str], str]:
@@ -142,7 +149,7 @@ def _bottlenecks(study: Study, design: Design) -> Iterator[Table]:
 
 def _stress(study: Study, design: Design) -> Iterator[Table]:
     headings = {"name": "Lost", "quantity": "Now handles (units)", "unit_cost_change": "Cost of a unit (% change)"}
-    losses = study.tables["losses"].assign(unit_cost_change=lambda rows: 100 * rows["unit_cost_change"])
+    losses = study.tables["losses"].assign(unit_cost_change=lambda rows: 100 * rows["unit_cost_change"].round(4))
     shown = readable(losses.rename(columns=headings), design.currency)
     yield Table("Stress test", shown if design.indicators["carbon"] else shown.drop(columns=heading("added_carbon")))
 

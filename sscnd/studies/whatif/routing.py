@@ -1,5 +1,6 @@
 """Flows for sites that are held fixed, in one linear programme whose limits can be moved and put back."""
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -8,7 +9,7 @@ import numpy as np
 
 from sscnd.errors import NoDesignError
 from sscnd.model import Rules
-from sscnd.model.arrays import Flags, Ints
+from sscnd.model.arrays import Flags, Floats, Ints
 from sscnd.model.audit import audit
 from sscnd.model.formulation import Formulation
 from sscnd.model.goal import Goal
@@ -18,9 +19,14 @@ from sscnd.model.plan import Plan
 from sscnd.solve.clock import Clock
 from sscnd.solve.highs import Status, load, new_highs
 from sscnd.solve.milp import plain_arrays
+from sscnd.solve.restricted import PENALTY
 
 LEAST_COST = Goal(as_vector({"cost": 1.0}))
 ITERATIONS_BETWEEN_CHECKS = 1500
+
+
+class UnroutableError(NoDesignError):
+    """Where demand may go unmet, only minimum throughputs can cause this."""
 
 
 def held_fixed(network: Network, running: Flags, rules: Rules, *, minimums: bool = True) -> Network:
@@ -61,7 +67,9 @@ class Router:
         row_lower[idle], row_upper[idle] = -np.inf, np.inf
         relaxed = replace(f.programme, integer=np.zeros(f.columns.size, dtype=bool))
         self.programme = replace(relaxed, lower=lower, upper=upper, row_lower=row_lower, row_upper=row_upper)
-        self._highs = new_highs(presolve="off", simplex_iteration_limit=ITERATIONS_BETWEEN_CHECKS)
+        self._highs = new_highs(
+            presolve="off", simplex_iteration_limit=ITERATIONS_BETWEEN_CHECKS, simplex_dual_edge_weight_strategy=1
+        )
         load(self._highs, plain_arrays(self.programme))
         self._unmet_row = f.rows.size
         self._highs.addRow(-np.inf, np.inf, len(f.shortage), f.shortage.tolist(), np.ones(len(f.shortage)))
@@ -73,16 +81,21 @@ class Router:
         values = np.array(self._highs.getSolution().col_value)
         return self.f.plan(self.running, np.arange(len(values)), values)
 
-    def serve_most(self) -> Plan | None:
-        """The best flows among those that leave the least demand unmet. Takes no price on shortage to get there."""
-        self._highs.changeRowBounds(self._unmet_row, -np.inf, 0.0)
-        if (plan := self.route()) is None:
-            self._highs.changeRowBounds(self._unmet_row, -np.inf, np.inf)
-            if (least := self._least_unmet()) is None:
-                return None
-            self._highs.changeRowBounds(self._unmet_row, -np.inf, least * (1 + 1e-12))
-            plan = self.route()
-        if plan is not None and (faults := audit(self.network, plan).faults):
+    def serve_most(self) -> Plan:
+        """The best flows among those that leave the least demand unmet. For a network under `prices_only`.
+
+        A steep price on shortage nearly always finds them at once. It is checked, and enters no figure of the plan.
+        """
+        is_shortage = np.isin(np.arange(self.f.columns.size), self.f.shortage)
+        steep = np.where(is_shortage, PENALTY, self.programme.cost)
+        plan = self._route_at(steep)
+        if plan.shortage.any():
+            least = float(self._route_at(is_shortage).shortage.sum())
+            if not math.isclose(least, plan.shortage.sum(), rel_tol=1e-9):
+                self._highs.changeRowBounds(self._unmet_row, -np.inf, least * (1 + 1e-12))
+                plan = self._route_at(steep)
+                self._highs.changeRowBounds(self._unmet_row, -np.inf, np.inf)
+        if faults := audit(self.network, plan).faults:
             raise NoDesignError(f"The flows found failed their audit, and are not shown ({faults[0]}).")
         return plan
 
@@ -102,12 +115,11 @@ class Router:
         yield
         self._highs.changeColsBounds(len(indices), indices, lower, self.programme.upper[columns].tolist())
 
-    def _least_unmet(self) -> float | None:
-        columns = np.arange(self.f.columns.size)
-        self._highs.changeColsCost(len(columns), columns, np.isin(columns, self.f.shortage).astype(float))
-        least = float(np.array(self._highs.getSolution().col_value)[self.f.shortage].sum()) if self._solve() else None
-        self._highs.changeColsCost(len(columns), columns, self.programme.cost.astype(float))
-        return least
+    def _route_at(self, costs: Floats | Flags) -> Plan:
+        self._highs.changeColsCost(len(costs), np.arange(len(costs)), costs.astype(float))
+        if (plan := self.route()) is None:
+            raise UnroutableError("No flows keep these sites within their limits.")
+        return plan
 
     def _solve(self) -> bool:
         restarted = False

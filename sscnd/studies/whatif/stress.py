@@ -28,7 +28,6 @@ HOW = (
     "serve as much as they can, at least cost, within their capacities, carbon caps and the service distance; minimum "
     "throughputs and the other rules give way. Changes are against the same sites routed that way with nothing lost."
 )
-UNPRICED = "Unmet demand has no price in this scenario, so cost can fall where less is made: see the cost of a unit."
 
 
 def stress_test(
@@ -48,12 +47,10 @@ def stress_test(
     def work(steps: Steps, clock: Clock) -> Iterator[Row]:
         steps.total, steps.notes = len(nodes), [HOW, *split_flow_notes(design)]
         router = Router(held_fixed(network, running, rules, minimums=False), running, LEAST_COST, clock)
-        intact = _serve_most(router)
+        intact = router.serve_most()
         for tier, name, quantity in nodes:
             with _lost(router, tier, name):
-                damage = _damage(router, intact, _serve_most(router))
-            if damage["unmet_demand"] and not rules.shortage_cost and UNPRICED not in steps.notes:
-                steps.notes.append(UNPRICED)
+                damage = _damage(router, intact, router.serve_most())
             yield {"tier": tier, "name": name, "quantity": quantity, **damage}
 
     return run_stepwise(work, _study, seconds, on_update, stop)
@@ -65,12 +62,6 @@ def _nodes(design: Design) -> list[tuple[str, str, float]]:
     sold = design.flows[design.flows["leg"] == LEGS[SUPPLY]].groupby("from")["quantity"].sum()
     suppliers = [("supplier", str(name), quantity) for name, quantity in sold.sort_values(ascending=False).items()]
     return [*zip(sites["tier"], sites["name"], sites["throughput"], strict=True), *suppliers]
-
-
-def _serve_most(router: Router) -> Plan:
-    plan = router.serve_most()
-    assert plan is not None  # with no minimum, serving nobody is always possible
-    return plan
 
 
 def _lost(router: Router, tier: str, name: str) -> AbstractContextManager[None]:

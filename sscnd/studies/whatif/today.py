@@ -19,7 +19,7 @@ from sscnd.solve.search import supervise
 from sscnd.solve.task import Options, check_seconds
 from sscnd.studies.study import OnUpdate, Point, Stop, Study
 from sscnd.studies.whatif.differences import difference_tables
-from sscnd.studies.whatif.routing import LEAST_COST, Router, held_fixed, prices_only
+from sscnd.studies.whatif.routing import LEAST_COST, Router, UnroutableError, held_fixed, prices_only
 from sscnd.studies.whatif.stepwise import check_own_case
 
 METHOD = "baseline"
@@ -47,9 +47,7 @@ def baseline(
     # Whole units round the demand up, and both sides of a comparison must face the same demand.
     network = build_network(case, replace(scenario, rules=Rules(whole_units=scenario.rules.whole_units)))
     scales = prepare(case, Scenario(scaling=scenario.scaling, scales=scenario.scales), Options(), clock).scales
-    running, notes = _todays_modes(network)
-    modes = replace(network.modes, closing_cost=np.zeros(len(running)))
-    network = replace(network, modes=modes, notes=(*network.notes, HOW, *notes))
+    network, running = replace(network, notes=(*network.notes, HOW)), network.modes.existing
     found: list[tuple[Network, Plan]] = []
     routing = clock.part()
     supervise(lambda: found.append(_route(network, running, prices_only(scenario.rules), routing)), routing)
@@ -94,28 +92,17 @@ def _payback(case: Case, design: Design, today: Design) -> dict[str, Any]:
     }
 
 
-def _todays_modes(network: Network) -> tuple[Flags, list[str]]:
-    """The existing modes. A site runs one mode at most: of several, the largest."""
-    modes = network.modes
-    existing = np.flatnonzero(modes.existing)
-    ranked = existing[np.argsort(-modes.stated_capacity[existing], kind="stable")]
-    sites, first, count = np.unique(modes.site[ranked], return_index=True, return_counts=True)
-    notes = [
-        f'"{name}" has several existing modes, and a site runs only one: today\'s network runs the largest.'
-        for name in network.sites.name[sites[count > 1]]
-    ]
-    return np.isin(np.arange(len(modes.site)), ranked[first]), notes
-
-
 def _route(network: Network, running: Flags, rules: Rules, clock: Clock) -> tuple[Network, Plan]:
     """Minimum throughputs hold as they do for any design, unless today's sites cannot keep them and serve as much."""
     strict = held_fixed(network, running, rules)
-    kept = Router(strict, running, LEAST_COST, clock).serve_most()
+    try:
+        kept = Router(strict, running, LEAST_COST, clock).serve_most()
+    except UnroutableError:
+        kept = None
     if kept is not None and not kept.shortage.any():
         return strict, kept
     loose = held_fixed(network, running, rules, minimums=False)
     free = Router(loose, running, LEAST_COST, clock).serve_most()
-    assert free is not None  # with no minimum, serving nobody is always possible
     if kept is not None and math.isclose(kept.shortage.sum(), free.shortage.sum(), rel_tol=1e-9):
         return strict, kept
     note = "Today's sites cannot all reach their minimum throughput, so the baseline sets the minimums aside."

@@ -6,7 +6,9 @@ import pandas as pd
 import streamlit as st
 
 from sscnd.model import INDICATORS, Scenario
-from sscnd.report import for_markdown, readable
+from sscnd.model.design import PROVEN_GAP
+from sscnd.report import for_markdown, percent, readable
+from sscnd.report.numbers import rounded_up
 from sscnd.report.whatif import scenario_differences
 from sscnd.ui.charts import table
 from sscnd.ui.controls import solver_settings
@@ -36,15 +38,22 @@ def batch_view(desk: Desk) -> None:
     about = "They run in the background, and wait their turn if there are more than the computer has cores."
     if action.button("Solve these", type="primary", disabled=not chosen, help=about, width="stretch"):
         with errors_as_messages():
-            for name in chosen:
-                desk.workspace.runs.launch(
-                    desk.case_id, scenarios[name], options=settings, label=name, scenario_name=name
-                )
+            _launch(desk, {name: scenarios[name] for name in chosen}, settings)
     runs = _latest_runs(desk, scenarios)
     if any(run.active for run in runs.values()):
         _live_results(desk, scenarios)
     elif runs:
         _final_results(desk, runs)
+
+
+def _launch(desk: Desk, scenarios: dict[str, Scenario], settings: dict[str, Any]) -> None:
+    """Each searches on from its own latest design."""
+    earlier = {name: [run.design_id] for name, run in _latest_runs(desk, scenarios).items() if run.design_id}
+    for name, scenario in scenarios.items():
+        start = earlier.get(name, [])
+        desk.workspace.runs.launch(
+            desk.case_id, scenario, options=settings, start=start, label=name, scenario_name=name
+        )
 
 
 def _latest_runs(desk: Desk, scenarios: dict[str, Scenario]) -> dict[str, Run]:
@@ -95,12 +104,20 @@ def _results(desk: Desk, runs: dict[str, Run]) -> pd.DataFrame:
         row: dict[str, Any] = {"scenario": name, "outcome": outcome + " (out of date)" * run.out_of_date}
         if run.design_id:
             info = desk.workspace.designs.info(run.design_id)
-            row |= {"unmet_demand": info.unmet_demand, "gap": info.gap}
+            row["unmet_demand"] = info.unmet_demand
+            if run.state == "done" and not run.out_of_date:
+                row["outcome"] = _how_sure(info.gap)
             row |= {key: value for key, value in info.indicators.items() if value or key in info.scales}
         rows.append(row)
-    figures = pd.DataFrame(rows, columns=["scenario", "outcome", "unmet_demand", *INDICATORS, "gap"])
+    figures = pd.DataFrame(rows, columns=["scenario", "outcome", "unmet_demand", *INDICATORS])
     figures["unmet_demand"] = figures["unmet_demand"].where(lambda unmet: unmet > 0)
     return readable(figures.dropna(axis=1, how="all"), desk.case.settings.currency)
+
+
+def _how_sure(gap: float | None) -> str:
+    if gap is None:
+        return "Best found"
+    return "Proven best" if gap <= PROVEN_GAP else f"Within {percent(rounded_up(gap))} of best"
 
 
 def differences_view(desk: Desk) -> None:

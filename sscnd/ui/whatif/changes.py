@@ -48,7 +48,7 @@ def _change(desk: Desk, change: str, names: list[str]) -> None:
     columns = st.columns(3) if singled else []
     for position, name in enumerate(singled):
         with columns[position % len(columns)]:
-            _percentage(desk, change, name, for_markdown(f"{title}: {name} (%)"))
+            _percentage(desk, change, name, f"{title}: {for_markdown(name)} (%)")
 
 
 def _percentage(desk: Desk, change: str, name: str, title: str) -> None:

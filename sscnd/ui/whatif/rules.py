@@ -80,13 +80,13 @@ def limits_view(desk: Desk) -> None:
     for row in (INDICATORS[:2], INDICATORS[2:5], INDICATORS[5:]):
         for column, name in zip(st.columns(len(row)), row, strict=True):
             side, word = ("min", "least") if name == "jobs" else ("max", "most")
-            title = heading(name, currency).replace(label(name), f"{label(name)}, at {word}", 1)
+            title = heading(name, for_markdown(currency)).replace(label(name), f"{label(name)}, at {word}", 1)
             about = f"For the whole network. {MEANINGS[name]}"
             if desk.design_id:
                 about += f" The selected design has {amount(name, desk.design.indicators[name], currency, 4)}."
             size = KG_PER_TONNE if name == "carbon" else 1
             with column:
-                number_field(desk, f"rules.{side}_{name}", for_markdown(title), for_markdown(about), size=size)
+                number_field(desk, f"rules.{side}_{name}", title, for_markdown(about), size=size)
 
 
 def prices_view(desk: Desk) -> None:
@@ -121,4 +121,4 @@ def _spreading(desk: Desk) -> None:
 
 
 def _in_money(desk: Desk, title: str, per: str) -> str:
-    return for_markdown(f"{title} ({f'{desk.case.settings.currency} {per}'.strip()})")
+    return f"{title} ({f'{for_markdown(desk.case.settings.currency)} {per}'.strip()})"

@@ -31,6 +31,6 @@ def scoring_view(desk: Desk) -> None:
         with st.expander("Scales of your own", expanded=bool(desk.scenario.scales)):
             about = "Divide this indicator by your own figure, so that scores compare between cases."
             for name in INDICATORS:
-                title = for_markdown(heading(name, desk.case.settings.currency))
+                title = heading(name, for_markdown(desk.case.settings.currency))
                 size = KG_PER_TONNE if name == "carbon" else 1
                 number_field(desk, f"scales.{name}", title, about, blank="Automatic", size=size)

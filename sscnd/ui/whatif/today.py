@@ -1,6 +1,7 @@
 """The selected design against today's network."""
 
 from functools import lru_cache
+from typing import Any
 
 import streamlit as st
 
@@ -24,7 +25,7 @@ PATIENCE_SECONDS = 8  # a baseline that takes longer is left to a background run
 
 
 @lru_cache(16)
-def quick_baseline(case: Case, design: Design) -> Study | None:
+def _quick_baseline(case: Case, design: Design) -> Study | None:
     try:
         return against_baseline(case, design, seconds=PATIENCE_SECONDS)
     except NoDesignError:
@@ -38,7 +39,7 @@ def baseline_panel(desk: Desk) -> None:
         page_link("Data", "Edit the sites")
         return
     with st.spinner("Working out today's network"):
-        study = quick_baseline(case, design)
+        study = _quick_baseline(case, design)
     if study := study or _from_background(desk):
         _show(case, design, study)
 
@@ -63,11 +64,16 @@ def _show(case: Case, design: Design, study: Study) -> None:
     _payback_figures(study, design.currency)
     st.markdown("  \n".join(sentences))
     indicators, _, *details = study_tables(study, design)
-    table(indicators.frame, height="content")
+    table(indicators.frame.map(_rounded), height="content")
     show_tables(details)
     if st.toggle("Show today's network on the map", help="The existing sites, with the cheapest flows between them."):
         network_map(case, today, key="baseline_map")
     show_notes(study)
+
+
+def _rounded(cell: Any) -> Any:
+    """A column holds millions beside a handful of accidents, so each figure is rounded by its own size."""
+    return round(cell, 0 if abs(cell) >= 100 else 3) if isinstance(cell, float) else cell
 
 
 def _payback_figures(study: Study, currency: str) -> None:
