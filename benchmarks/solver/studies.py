@@ -104,7 +104,9 @@ def warm(bench: Bench) -> Rows:
     """Two seconds after a small change of weights: per cent above the best of these runs and one of 30 s."""
     for entry in (entry for entry in bench.entries if not entry.objective.startswith("cost")):
         earlier, weights = sscnd.solve(entry.case, entry.scenario), entry.scenario.weights
-        moved = replace(weights, economic=weights.economic - WEIGHT_STEP, environmental=weights.environmental + WEIGHT_STEP)
+        moved = replace(
+            weights, economic=weights.economic - WEIGHT_STEP, environmental=weights.environmental + WEIGHT_STEP
+        )
         scenario = replace(entry.scenario, weights=moved)
         runs = {
             name: [measure(entry, scenario=scenario, seconds=2, seed=seed, start=start) for seed in bench.seeds]
@@ -155,7 +157,9 @@ def effort(bench: Bench) -> Rows:
         for size in (10, 30, 50, 70):
             scores: dict[int, list[float]] = {generations: [] for generations in (25, 50, 100, 150, 200, 250)}
             for seed in bench.seeds:
-                task = _Recording(problem.network, problem.goal, Options(method="ea1", generations=250, seed=seed), Clock())
+                task = _Recording(
+                    problem.network, problem.goal, Options(method="ea1", generations=250, seed=seed), Clock()
+                )
                 run_published(task, size)
                 for generations, found in scores.items():
                     found.append(min(score for before, score in task.history if before < generations))
@@ -173,4 +177,6 @@ class _Recording(Task):
         return kept
 
 
-STUDIES = {study.__name__: study for study in (quality, baseline, deadlines, warm, ingredients, published, variants, effort)}
+STUDIES = {
+    study.__name__: study for study in (quality, baseline, deadlines, warm, ingredients, published, variants, effort)
+}

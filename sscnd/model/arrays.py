@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.floating[Any]]
-Ints = NDArray[np.integer[Any]]
-Flags = NDArray[np.bool_]
+# These tell the reader what an array holds. NumPy's own element types clash over widths that do not matter here.
+Floats = NDArray[Any]
+Ints = NDArray[Any]
+Flags = NDArray[Any]
 
 
 def sum_by(group: Ints, values: Floats | Flags, size: int) -> Floats:

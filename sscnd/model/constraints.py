@@ -101,7 +101,7 @@ def define_jobs(f: "Formulation") -> None:
     jobs = f.network.modes.social[:, 0]
     if (floor := f.network.rules.min_jobs) is not None:
         f.entries.put(f.rows.add("min_jobs", 1, floor, np.inf), f.run, jobs)
-    if not any(priced.prices[JOBS] for priced in (f.goal, *f.goal.limits)):
+    if not (f.goal.prices[JOBS] or any(limit.prices[JOBS] for limit in f.goal.limits)):
         return
     total = f.rows.add("jobs_total", 1, 0, 0)
     f.entries.put(total, f.run, jobs)

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from sscnd.model import constraints
-from sscnd.model.arrays import Flags, Floats, Ints, max_by
+from sscnd.model.arrays import Flags, Floats, Ints, max_by, sum_by
 from sscnd.model.goal import Goal
 from sscnd.model.indicators import COST, INDICATORS, JOBS
 from sscnd.model.matrix import Axis, Entries, Programme
@@ -148,8 +148,8 @@ class Formulation:
             inside = (columns >= span.start) & (columns < span.stop)
             return columns[inside] - span.start, values[inside]
 
-        work = np.bincount(*part("work"), minlength=len(self.work)).astype(float)
-        shortage = np.bincount(*part("shortage"), minlength=len(self.shortage)).astype(float)
+        work = sum_by(*part("work"), len(self.work))
+        shortage = sum_by(*part("shortage"), len(self.shortage))
         lanes, quantities = part("flow")
         figures = net.mode_figures[running].sum(axis=0) + work @ net.work_figures
         figures[:2] += [quantities @ net.lane_cost[lanes], quantities @ net.lane_carbon[lanes]]

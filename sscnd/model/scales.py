@@ -9,7 +9,7 @@ from sscnd.model.network import DISTRIBUTOR, PLANT, SUPPLY, Network
 
 def measured_indicators(network: Network) -> list[str]:
     """The indicators that the case has data for. Cost always counts."""
-    present = network.mode_figures.any(axis=0) | network.work_figures.any(axis=0)
+    present = np.array(np.vstack([network.mode_figures, network.work_figures]).any(axis=0))
     present[CARBON] |= network.lane_carbon.any()
     return [name for name, has_data in zip(INDICATORS, present, strict=True) if has_data or name == "cost"]
 
@@ -22,7 +22,7 @@ def worst_chain_scale(network: Network, name: str) -> float:
     """
     net, index = network, INDICATORS.index(name)
     per_unit = net.lane_values(np.eye(len(INDICATORS))[index]) if index <= CARBON else None
-    needs = np.zeros(len(net.stocks.place))
+    needs: Floats = np.zeros(len(net.stocks.place))
     needs[net.stocks.demands] = net.demands.quantity
     total = 0.0
     for tier in (DISTRIBUTOR, PLANT):

@@ -64,7 +64,7 @@ class Weights:
 
     def shares(self, measured: Collection[str] = INDICATORS) -> dict[str, float]:
         """Each measured indicator's part of the score. The parts sum to 1, unless none has weight."""
-        parts = {}
+        parts: dict[str, float] = {}
         for pillar, members in PILLARS.items():
             inside = {name: self.of(name) for name in members if name in measured}
             parts |= {name: self.of(pillar) * w / sum(inside.values()) if w else 0.0 for name, w in inside.items()}

@@ -1,5 +1,7 @@
 """A plan's arrays as the named tables of a Design, and back."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -29,7 +31,7 @@ def _mode_identity(net: Network) -> dict[str, np.ndarray]:
 
 def _sites(net: Network, plan: Plan) -> dict[str, np.ndarray]:
     modes, work, running = net.modes, net.work, plan.running
-    rates = {"throughput": 1.0, "operating_cost": work.operating_cost, "energy_cost": work.energy_cost}
+    rates: dict[str, Any] = {"throughput": 1.0, "operating_cost": work.operating_cost, "energy_cost": work.energy_cost}
     return {
         **_mode_identity(net),
         "status": np.where(modes.existing, "existing", "candidate"),

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from sscnd.errors import SscndError
 from sscnd.model.arrays import Flags, Floats, Ints, least_of_each
 from sscnd.model.cuts import tightened
 from sscnd.model.formulation import Formulation
@@ -46,6 +47,8 @@ def solve_part(
     f = task.formulation
     while True:
         result, refused = _run(task, f, clock, usable, ceiling, forced, highs_options)
+        if result.lost and task.best is None:
+            raise SscndError("The solver died, perhaps for lack of memory. Close other programs and run again.")
         # The tangents let a design pass a limit on the jobs term by a hair; one more tangent cuts it off.
         if not result.finished or refused is None or refused.figures[JOBS] in f.exact_jobs:
             return result

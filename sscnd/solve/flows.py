@@ -18,7 +18,8 @@ FIRST_LANES_PER_STOCK = 3
 PRICED_LANES_PER_STOCK = 2
 # A choice is given up a little past the cutoff, unless this part of what missing lanes might save would bring it back.
 CUTOFF_MARGIN, LIKELY_SAVING = 5e-5, 0.1
-MOST_GROWTH = 2.0  # of the LP since it was last built, before it is built afresh
+
+MOST_GROWTH = 2.2  # of the LP since it was last built, before it is built afresh
 
 
 @dataclass(frozen=True)
@@ -42,8 +43,9 @@ class FlowLP:
         self.site_rules = SiteRules(formulation)
         self._transposed = formulation.programme.matrix.T
         self._lane_cost = formulation.programme.cost[formulation.columns["flow"].span]
-        self._prices = np.zeros(len(self.network.stocks.place))  # of each stock, as last seen or guessed
-        self._priced = np.zeros(len(self.network.sites.name), dtype=bool)  # the sites whose prices were seen
+        self._prices: Floats = np.zeros(len(self.network.stocks.place))  # of each stock, as last seen or guessed
+        self._priced: Flags = np.zeros(len(self.network.sites.name), dtype=bool)  # the sites whose prices were seen
+        self._built_size = 0
         self._lp: RestrictedLP | None = None
 
     def solve(self, running: Flags, cutoff: float = math.inf, usable: Flags | None = None) -> Flows:
@@ -56,7 +58,7 @@ class FlowLP:
         beyond = limit + CUTOFF_MARGIN * abs(cutoff * f.factor)
         while True:
             optimal = lp.run(beyond)
-            values, duals = lp.solution()
+            duals = lp.duals()
             value = lp.objective if optimal else max(lp.objective, beyond)
             missing, saving = self._price(lp, lanes, duals)
             if optimal and not len(missing):
@@ -65,7 +67,7 @@ class FlowLP:
             if value - LIKELY_SAVING * saving >= limit or not len(missing):
                 return Flows(cutoff)
         self.expect(duals, running)
-        real = lp.columns >= 0
+        values, real = lp.values(), lp.columns >= 0
         plan = f.plan(running, lp.columns[real], values[real])
         if broken or values[~real].sum() > 1e-6 * f.batch:
             return Flows((value + broken) / f.factor, None, duals, plan)
@@ -98,15 +100,16 @@ class FlowLP:
             lp.add_columns(f.flow[self._first_lanes(running, new, lanes)])
             self._seeded |= new
         if fresh:
-            self._built_size = 2 * len(lp.columns)
+            self._built_size = len(lp.columns)
         # Columns of idle modes and lanes are fixed at zero, so that the simplex passes them over.
-        held = lp.columns[lp.columns >= 0]
+        positions = np.flatnonzero(lp.columns >= 0)
+        held = lp.columns[positions]
         active = np.zeros(f.columns.size, dtype=bool)
         active[f.run], active[f.work], active[f.shortage], active[f.flow[lanes]] = running, works, True, True
         upper = np.where(active[held], f.programme.upper[held], 0.0)
         upper[held >= len(f.run)] *= SLACK_BOUNDS
         upper[held == f.jobs_term] = f.jobs_unit / max(net.modes.social[running, 0].sum(), 1.0)
-        lp.set_bounds(held, np.where((held < len(f.run)) | (held == f.jobs_term), upper, 0.0), upper)
+        lp.set_bounds(positions, np.where((held < len(f.run)) | (held == f.jobs_term), upper, 0.0), upper)
         return lp
 
     def _first_lanes(self, running: Flags, new: Flags, lanes: Ints) -> Ints:

@@ -29,7 +29,7 @@ def load(highs: highspy.Highs, model: Mapping[str, Any]) -> None:
     highs.passModel(*sizes, *sense, *(model[name] for name in names))
 
 
-def _solve_job(model: Mapping[str, Any], start: Any, options: Mapping[str, Any], send: Callable[..., None]) -> None:
+def _solve_job(send: Callable[..., None], model: Mapping[str, Any], start: Any, options: Mapping[str, Any]) -> None:
     highs = new_highs(**options)
     load(highs, model)
     if start is not None:
@@ -65,4 +65,4 @@ def _solve_job(model: Mapping[str, Any], start: Any, options: Mapping[str, Any],
 if __name__ == "__main__":
     jobs, reply = connect_to_parent()
     while True:
-        _solve_job(*jobs.get(), reply)
+        _solve_job(reply, *jobs.get())

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from sscnd.model.arrays import Floats
+from sscnd.model.arrays import Floats, sum_by
 from sscnd.model.matrix import Programme
 from sscnd.solve.child import Child
 from sscnd.solve.clock import Clock
@@ -25,6 +25,7 @@ class MilpResult:
     solution: Floats | None = None
     bound: float = -math.inf  # infinite where the programme is infeasible
     finished: bool = False
+    lost: bool = False  # the process died
 
 
 def plain_arrays(programme: Programme) -> dict[str, Any]:
@@ -75,7 +76,7 @@ def solve_milp(
             except queue.Empty:
                 continue
             if kind == "solution":
-                result.solution = np.bincount(*content, minlength=len(programme.cost)).astype(float)
+                result.solution = sum_by(content[0], content[1], len(programme.cost))
                 if on_solution:
                     on_solution(result.solution)
             elif kind == "bound":
@@ -83,7 +84,7 @@ def solve_milp(
                 if on_bound and result.bound > -math.inf:
                     on_bound(result.bound)
             else:
-                result.finished, reusable = bool(content), kind == "end"
+                result.finished, result.lost, reusable = bool(content), kind == "lost", kind == "end"
                 break
         # A bound that closes the gap ends the clock just before the process reports its end.
         with contextlib.suppress(queue.Empty):

@@ -24,7 +24,7 @@ class ScaledLP:
 
     @classmethod
     def of(cls, matrix: sparse.csr_array, column_sizes: Floats, row_weights: Floats) -> "ScaledLP":
-        """Pock and Chambolle's diagonal steps, for columns of these typical sizes and rows with these typical prices."""
+        """Pock and Chambolle's diagonal steps, given the columns' typical sizes and the rows' typical prices."""
         magnitude = abs(matrix)
         row_scale = np.sqrt(row_weights / np.maximum(magnitude @ column_sizes, TINY))
         column_scale = np.sqrt(column_sizes / np.maximum(magnitude.T @ row_weights, TINY))

@@ -66,7 +66,7 @@ class Problem:
         return choices + ([self.cheapest.running] if self.cheapest else [])
 
     def design(self, plan: Plan, bound: float | None = None, **provenance: Any) -> Design:
-        """Audit a plan and name its parts. It is scored by the scenario's weights, and `bound` must be on that score."""
+        """Audit a plan and name its parts. It gets the scenario's score, and `bound` must be on that score."""
         plan = _without_idle_candidates(self.network, plan)
         checked = audit(self.network, plan)
         if checked.faults:
@@ -153,7 +153,7 @@ def prepare(case: Case, scenario: Scenario, options: Options, clock: Clock, *, a
     problem = Problem(case, scenario, network, scales)
     if not any(problem.shares.values()):
         raise ScenarioError(
-            f"[weights] All the weight is on indicators that the case has no figures for; it has {', '.join(measured)}. "
+            f"[weights] All the weight is on indicators without figures; the case has only {', '.join(measured)}. "
             "Give one of these some weight, or add the figures to the case."
         )
     side = replace(options, method="evolve", seed=0, generations=SIDE_SEARCH_GENERATIONS)

@@ -1,11 +1,12 @@
 """The tight linear relaxation, solved roughly and quickly on the few lanes that matter."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
 
-from sscnd.model.arrays import Flags, Floats, Ints, least_of_each, max_by
+from sscnd.model.arrays import Flags, Floats, Ints, least_of_each, max_by, min_by
 from sscnd.model.cuts import linking_rows, usable_capacity
 from sscnd.model.formulation import TYPICAL_UNIT_COST, Formulation
 from sscnd.model.network import DISTRIBUTOR, PLANT, TRANSFER
@@ -20,6 +21,7 @@ FIRST_LANES_PER_STOCK = 4
 PRICED_LANES_PER_STOCK = 8
 STALE_LANE = 0.03 * TYPICAL_UNIT_COST  # an unused lane this much dearer than the best is dropped
 BALANCE = 0.04 * TYPICAL_UNIT_COST  # how far prices move, while quantities cross their range
+LIMIT_WEIGHT = 40.0  # a limit's price is near a whole unit cost, while the others move by a few per cent of that
 TIERS_WITH_SITES = (PLANT, DISTRIBUTOR)
 
 
@@ -70,6 +72,7 @@ class Relaxation:
         self._jobs_column = programme.matrix[:, [f.jobs_term]].toarray().ravel()
         self._unused_rows = np.append(unpriced_rows(f), f.rows["one_mode"].indices)
         self._row_weights = self._typical_prices()
+        self._centred = self._centring()
 
     def _typical_prices(self) -> Floats:
         """The size of each row's dual, where that of a row about units of goods is 1."""
@@ -77,6 +80,7 @@ class Relaxation:
         by_site = float(np.median(self.capacity)) or 1.0
         weights = np.ones(f.rows.size)
         on_modes = abs(f.programme.matrix[:, f.run][f.site_rows]).max(axis=1).toarray().ravel()
+        weights[list(f.limit_prices)] = LIMIT_WEIGHT
         weights[f.site_rows] = by_site / np.where(on_modes > 0, on_modes, 1.0)
         weights[f.rows["carbon_cap"].span] = 1 / (net.work.carbon.mean() or 1.0)
         return np.append(weights, np.full(self._choices.shape[0], by_site))
@@ -86,22 +90,45 @@ class Relaxation:
         allowed = f.programme.upper[f.run] > 0
         return Region(allowed, self.network.sites.forced_open.copy(), np.zeros(2), np.full(2, np.inf))
 
-    def first_point(self) -> Point:
-        """Prices as if every site ran full, and the lanes that are cheapest at them."""
-        f, net, cost = self.f, self.network, self.f.programme.cost
+    def _chain_duals(self, cost: Floats) -> Floats:
+        """Row prices for these column costs, as if every site ran full."""
+        f, net = self.f, self.network
         rent = np.maximum(cost[f.run], 0) / np.where(self.capacity > 0, self.capacity, np.inf)
-        lanes = np.flatnonzero(f.lane_limit > 0)
-        work_cost = cost[f.work] + rent[net.work.mode]
+        lanes, work_cost = np.flatnonzero(f.lane_limit > 0), cost[f.work] + rent[net.work.mode]
         chain = pass_prices_down(net, lanes, cost[f.flow[lanes]], work_cost, 0.0, self.everywhere().allowed)
-        duals = np.zeros(len(self._row_weights))
+        duals = np.zeros(f.rows.size + self._choices.shape[0])
         duals[: len(chain.stocks)] = np.where(np.isfinite(chain.stocks), chain.stocks, 0.0)
         duals[f.rows["capacity"].span] = -rent
-        handling = np.full(self._site_count, np.inf)
-        np.minimum.at(handling, net.modes.site[net.work.mode], work_cost)
+        handling = min_by(net.modes.site[net.work.mode], work_cost, self._site_count)
         duals[f.rows["handling"].span] = handling[net.plant_count :]
+        return duals
+
+    def _centring(self) -> sparse.csr_array | None:
+        """Row operations that take out of each limit on an indicator the part that no design avoids.
+
+        That part is a sum of balance equations. Left in, it makes every price swing with the limit's own.
+        """
+        f = self.f
+        if not (limits := [row for row in f.limit_prices if row not in f.site_rows]):
+            return None
+        operations = sparse.eye_array(f.rows.size, format="lil")
+        balances = np.concatenate([f.rows[name].indices for name in ("material", "product", "demand", "handling")])
+        for row in limits:
+            operations[[row], balances] = -self._chain_duals(f.priced(f.limit_prices[row])[0])[balances]
+        return sparse.csr_array(operations)
+
+    def row_duals(self, point: Point) -> Floats:
+        """The point's prices for the formulation's own rows."""
+        duals = point.duals[: self.f.rows.size]
+        return duals if self._centred is None else self._centred.T @ duals
+
+    def first_point(self) -> Point:
+        """Rough prices, and the lanes that are cheapest at them."""
+        f, net = self.f, self.network
+        duals, lanes = self._chain_duals(f.programme.cost), np.flatnonzero(f.lane_limit > 0)
         jobs = float(net.modes.social[:, 0].sum() / max(self.capacity.sum(), 1e-9) * 2 * net.total_demand)
         reduced = price(f, duals[: f.rows.size], jobs, np.ones(self._site_count + 1, dtype=bool)).lane_reduced
-        if len(lanes) > 20 * len(chain.stocks):  # sorting every lane would take longer than solving
+        if len(lanes) > 20 * len(net.stocks.place):  # sorting every lane would take longer than solving
             lanes = lanes[reduced[lanes] <= np.quantile(reduced[lanes[::7]], 0.15)]
         into = least_of_each(net.lanes.head[lanes], reduced[lanes], FIRST_LANES_PER_STOCK)
         lanes = lanes[np.union1d(into, least_of_each(net.lanes.tail[lanes], reduced[lanes], 3))]
@@ -114,7 +141,7 @@ class Relaxation:
         f, net = self.f, self.network
         alive = np.append(net.sites_running(region.allowed), True)
         point = self._step(point, region, alive)
-        pricing = price(f, point.duals[: f.rows.size], point.jobs, alive)
+        pricing = price(f, self.row_duals(point), point.jobs, alive)
         counts = point.duals[-2:]
         constant = (
             pricing.constant + counts[counts != 0] @ np.where(counts > 0, region.fewest, region.most)[counts != 0]
@@ -141,11 +168,15 @@ class Relaxation:
             through_jobs = sparse.csr_array(self._jobs_column[:, None]) @ sparse.csr_array(slopes[None, modes])
             through_jobs.resize(stated.shape)
             stated = stated + through_jobs
+        stated, shift = stated.tocsr(), self._jobs_column * intercept
+        if self._centred is not None:
+            equations = np.where(programme.row_lower == programme.row_upper, programme.row_lower, 0.0)
+            stated, shift = self._centred @ stated, shift + equations - self._centred @ equations
         choices = self._choices[:, modes]
         choices.resize((choices.shape[0], len(columns)))
-        matrix = sparse.vstack([stated.tocsr(), choices, linking_rows(f, lanes[linked], columns)], format="csr")
+        matrix = sparse.vstack([stated, choices, linking_rows(f, lanes[linked], columns)], format="csr")
 
-        shift, links = self._jobs_column * intercept, np.zeros(int(linked.sum()))
+        links = np.zeros(int(linked.sum()))
         at_least = np.where(region.forced, 1.0, -np.inf)
         lower = np.concatenate([programme.row_lower - shift, at_least, region.fewest, links - np.inf])
         upper = np.concatenate([programme.row_upper - shift, np.ones(self._site_count), region.most, links])
@@ -165,6 +196,7 @@ class Relaxation:
         duals[demand[~used[demand]]] += TYPICAL_UNIT_COST
         activity = np.zeros(self.first_lane)
         activity[columns[: len(modes) + len(others)]] = x[: len(modes) + len(others)]
+        jobs = max(float(activity[f.run] @ net.modes.social[:, 0]), point.jobs / 4, 2.0)
         link_duals = np.zeros(len(lanes))
         link_duals[linked] = duals[len(point.duals) :]
         return replace(
@@ -175,13 +207,11 @@ class Relaxation:
             flows=x[len(modes) + len(others) :],
             duals=duals[: len(point.duals)],
             link_duals=link_duals,
-            jobs=float(
-                np.sqrt(max(point.jobs, 2.0) * max(activity[f.run] @ net.modes.social[:, 0], point.jobs / 4, 2))
-            ),
+            jobs=math.sqrt(max(point.jobs, 2.0) * jobs),  # halfway, so that the tangent settles
         )
 
     def _liveliness(self, point: Point, modes: Ints, others: Ints, lanes: Ints) -> Floats:
-        """Columns of unused modes take short steps, which lets the prices of the rows that they enter take long ones."""
+        """Columns of unused modes take short steps, so that the prices of their rows can take long ones."""
         net, use = self.network, point.activity[self.f.run]
         by_mode = np.minimum(QUIET + 5 * use, 1.0) if use.any() else np.ones(len(use))
         by_site = np.append(max_by(net.modes.site, by_mode, self._site_count), 1.0)

@@ -11,6 +11,7 @@ from sscnd.solve.highs import Status, new_highs
 
 # The cost of breaking a row by one unit. It keeps every LP feasible, so that its duals say which lanes are missing.
 PENALTY = 3e3 * TYPICAL_UNIT_COST
+LIMIT_PENALTY = PENALTY / 30  # or it would pay to drop demand in order to meet a limit
 # Rows already imply the columns' bounds. Loose ones never bind, so the duals sit on the rows, where they mean more.
 SLACK_BOUNDS = 1.5
 ITERATIONS_BETWEEN_CHECKS = 1000
@@ -32,6 +33,7 @@ class RestrictedLP:
         self.rows: Ints = _NO_INTS
         self.column_at = np.full(formulation.columns.size, -1, dtype=np.int32)
         self.row_at = np.full(formulation.rows.size, -1, dtype=np.int32)
+        self._bounds = np.zeros((2, 0))
         self._skipped = np.zeros(formulation.rows.size, dtype=bool)
         self._skipped[skipped_rows] = True
         # The sign of the penalty column of each row that all-zero flows can break.
@@ -39,6 +41,8 @@ class RestrictedLP:
         for name in ("demand", "min_throughput"):
             self._gives[formulation.rows[name].span] = 1
         self._gives[[*formulation.limit_prices, *formulation.rows["shortage_allowance"].indices]] = -1
+        self._penalty = np.full(formulation.rows.size, PENALTY)
+        self._penalty[list(formulation.limit_prices)] = LIMIT_PENALTY
         self.add_rows(np.concatenate([formulation.rows["demand"].indices, np.flatnonzero(self._gives < 0)]))
 
     def add_rows(self, rows: Ints) -> None:
@@ -50,7 +54,7 @@ class RestrictedLP:
         bounds = (self.programme.row_lower[rows] / self.batch, self.programme.row_upper[rows] / self.batch)
         self.highs.addRows(len(rows), *bounds, 0, np.zeros(len(rows), dtype=np.int32), _NO_INTS, _NO_FLOATS)
         if count := len(soft := rows[self._gives[rows] != 0]):
-            by_column = (np.full(count, PENALTY), np.zeros(count), np.full(count, np.inf))
+            by_column = (self._penalty[soft], np.zeros(count), np.full(count, np.inf))
             starts = np.arange(count, dtype=np.int32)
             self.highs.addCols(count, *by_column, count, starts, self.row_at[soft], self._gives[soft])
             self.columns = np.concatenate([self.columns, np.full(count, -1)])
@@ -66,15 +70,28 @@ class RestrictedLP:
         rows = self.row_at[matrix.indices[entries]]
         held = rows >= 0
         new_starts = np.append(0, np.cumsum(held))[np.cumsum(stops - starts) - (stops - starts)].astype(np.int32)
-        by_column = (self.programme.cost[columns], np.zeros(len(columns)), SLACK_BOUNDS * self.programme.upper[columns] / self.batch)
+        by_column = (
+            self.programme.cost[columns],
+            np.zeros(len(columns)),
+            SLACK_BOUNDS * self.programme.upper[columns] / self.batch,
+        )
         self.highs.addCols(
             len(columns), *by_column, int(held.sum()), new_starts, rows[held], matrix.data[entries[held]]
         )
         self.column_at[columns] = len(self.columns) + np.arange(len(columns))
         self.columns = np.concatenate([self.columns, columns])
 
-    def set_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None:
-        self.highs.changeColsBounds(len(columns), self.column_at[columns], lower / self.batch, upper / self.batch)
+    def set_bounds(self, positions: Ints, lower: Floats, upper: Floats) -> None:
+        """HiGHS is told only of those that differ, as it takes its time over each."""
+        new = np.stack([lower, upper])
+        self._bounds = np.pad(
+            self._bounds, ((0, 0), (0, len(self.columns) - self._bounds.shape[1])), constant_values=-1
+        )
+        changed = (self._bounds[:, positions] != new).any(axis=0)
+        self._bounds[:, positions] = new
+        self.highs.changeColsBounds(
+            int(changed.sum()), positions[changed].astype(np.int32), *new[:, changed] / self.batch
+        )
 
     def run(self, cutoff: float = math.inf) -> bool:
         """Solve, and say whether to the optimum: the dual simplex gives up once it passes the cutoff."""
@@ -96,8 +113,12 @@ class RestrictedLP:
     def objective(self) -> float:
         return self.highs.getObjectiveValue() * self.batch
 
-    def solution(self) -> tuple[Floats, Floats]:
-        """The value at each position, and the dual of each of the formulation's rows (0 where it is not held)."""
-        solution, duals = self.highs.getSolution(), np.zeros(len(self.row_at))
-        duals[self.rows] = solution.row_dual
-        return np.array(solution.col_value) * self.batch, duals
+    def values(self) -> Floats:
+        """By position."""
+        return np.array(self.highs.getSolution().col_value) * self.batch
+
+    def duals(self) -> Floats:
+        """By row of the formulation; 0 where the row is not held."""
+        duals = np.zeros(len(self.row_at))
+        duals[self.rows] = self.highs.getSolution().row_dual
+        return duals

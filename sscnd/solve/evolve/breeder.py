@@ -1,78 +1,33 @@
-"""The forest of locally best designs, and the breeding of new ones from it."""
+"""Breed new designs: from the relaxation, by regrafting subtrees, and by replacing a node."""
 
 from collections.abc import Callable, Generator, Iterator
-from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from sscnd.model.arrays import Flags, Floats, sum_by
-from sscnd.model.plan import Plan
-from sscnd.solve.evolve.guide import Guide
-from sscnd.solve.evolve.improve import Improver, E
+from sscnd.solve.evolve.elite import Forest, Member
+from sscnd.solve.evolve.improve import Improver
 from sscnd.solve.flows import Flows
 from sscnd.solve.forest import (
     DISTRIBUTORS,
     PLANTS,
-    Catalogue,
     Tree,
     regraft,
     regraft_customers,
     repair,
     replace_node,
-    tree_from_plan,
 )
 from sscnd.solve.relaxation import TIERS_WITH_SITES
 
-FOREST_SIZE = 10
-QUICK_PATIENCE, FULL_PATIENCE = int(E("QP", 12)), int(E("FP", 60))
-SEEDS_COMPARED = int(E("SC", 4))
-LOG = []
-
-
-@dataclass(eq=False)
-class Member:
-    flows: Flows
-    plan: Plan
-    polished: int
-    home_grown: bool
-    tree: Tree | None = None
-
-
-class Forest:
-    """The best distinct designs, shared by all threads."""
-
-    def __init__(self, guide: Guide, on_admit: Callable[[Flows, int], object]) -> None:
-        self.guide = guide
-        self.members: list[Member] = []
-        self.visited: set[bytes] = set()
-        self.on_admit = on_admit
-
-    @cached_property
-    def catalogue(self) -> Catalogue:
-        return Catalogue(self.guide.f)
-
-    def tree_of(self, member: Member) -> Tree:
-        member.tree = member.tree or tree_from_plan(self.catalogue, member.plan)
-        return member.tree
-
-    def admit(self, flows: Flows, polished: int = 0, *, announce: bool = True) -> None:
-        """A design ousts its near twins, or is kept out by a better one, so that the forest stays varied."""
-        assert flows.attempt is not None
-        site_runs = self.guide.f.network.sites_running
-        self.visited.add(flows.attempt.key)
-        sites = site_runs(flows.attempt.running)
-        twins = [m for m in self.members if (site_runs(m.plan.running) != sites).sum() <= E("TW", 2)]
-        if all(flows.value < twin.flows.value * (1 - 1e-9) for twin in twins):
-            member = Member(flows, flows.attempt, polished, announce)
-            self.members = sorted([*(m for m in self.members if m not in twins), member], key=lambda m: m.flows.value)
-            del self.members[FOREST_SIZE:]
-            if announce and member in self.members:
-                self.on_admit(flows, polished)
+QUICK_PATIENCE, FULL_PATIENCE = 10, 40
+QUICK_WIDTH = 0.7
+SEEDS_COMPARED = 4
+SEEDING_SHARE, REGRAFTING_SHARE = 0.3, 0.35  # of the generations; the rest replace a node
+ELITISM = 2.5  # a parent's rank is a uniform draw to this power
 
 
 class Breeder:
-    """For one thread. `hint` gives a fractional use of modes from the relaxation."""
+    """`hint` gives a fractional use of modes from the relaxation."""
 
     def __init__(
         self, forest: Forest, improver: Improver, rng: np.random.Generator, hint: Callable[[], Floats]
@@ -89,36 +44,23 @@ class Breeder:
         if best is None:
             return
         if frozen is not None:
-            best = yield from self.improver.descend(best, self.forest.guide, QUICK_PATIENCE // 2, frozen=frozen)
-        self.forest.admit((yield from self.improver.descend(best, self.forest.guide, QUICK_PATIENCE)))
+            best = yield from self.improver.descend(best, self.forest.guide, QUICK_PATIENCE // 2, QUICK_WIDTH, frozen)
+        self.forest.admit((yield from self.improver.descend(best, self.forest.guide, QUICK_PATIENCE, QUICK_WIDTH)))
 
     def generation(self) -> Iterator[None]:
+        """Polish a leading design, or else breed one child and improve it."""
         members, lot = self.forest.members, self.rng.random()
-        t = self.improver.task
-        b = t.score
-        e = self.improver.evaluations
-        due = [
-            m
-            for rank, m in enumerate(members[:3])
-            if m.home_grown
-            and m.polished < (2 if rank == 0 and len(members) > 3 else 1)
-            and (rank == 0 or len(members) > 2 * rank + 1)
-        ]
-        if due:
-            k = "polish"
-            yield from self._polish(due[0])
-        elif len(members) < 3 or lot < E("L1", 0.3):
-            k = "seed"
+        if leader := self.forest.unpolished():
+            yield from self._polish(leader)
+        elif len(members) < 3 or lot < SEEDING_SHARE:
             yield from self.grow(self._new([self._seed() for _ in range(3 * SEEDS_COMPARED)]))
-        elif lot < E("L2", 0.65):
-            k = "graft"
+        elif lot < SEEDING_SHARE + REGRAFTING_SHARE:
             yield from self.grow(self._new([self._regrafted(members) for _ in range(2 * SEEDS_COMPARED)]))
         else:
             parent = self._pick(members)
             child = self._replaced(parent)
-            k = "repl"
+            # Frozen at first, or the first improving move would undo the replacement.
             yield from self.grow([child], frozen=child != parent.plan.running)
-        LOG.append((k, self.improver.evaluations - e, (b - t.score) / t.score if b < np.inf else 0))
 
     def _polish(self, member: Member) -> Generator[None, None, None]:
         """Search longer around a leading design; the second time, with a wider kernel."""
@@ -137,14 +79,14 @@ class Breeder:
     def _seed(self) -> Flags:
         """Round or pack a hint from the relaxation; half the time in one tier only, beside a member's other tier."""
         rng, guide, members = self.rng, self.forest.guide, self.forest.members
-        choice = (guide.packed if rng.random() < E('PP',.5) else guide.rounded)(self.hint(), rng)
-        if members and self.net.plant_count < len(self.net.sites.name) and rng.random() < E('PT',.5):
+        choice = (guide.packed if rng.random() < 0.5 else guide.rounded)(self.hint(), rng)
+        if members and self.net.plant_count < len(self.net.sites.name) and rng.random() < 0.5:
             kept = self.net.mode_tier == rng.choice(TIERS_WITH_SITES)
             return np.where(kept, self._pick(members).plan.running, choice)
         return choice
 
     def _pick(self, members: list[Member]) -> Member:
-        return members[int(len(members) * self.rng.random() ** E("PK", 2.5))]
+        return members[int(len(members) * self.rng.random() ** ELITISM)]
 
     def _regrafted(self, members: list[Member]) -> Flags:
         """Graft the donor's subtrees on: those of the customers near one site that only it runs, or of one node."""
@@ -174,7 +116,7 @@ class Breeder:
     def _loads(self, tree: Tree) -> Floats:
         layers = [(tree.catalogue.layers[layer].mode, tree.layers[layer]) for layer in (DISTRIBUTORS, PLANTS)]
         size = len(self.net.modes.site) + 1
-        return sum(sum_by(mode[branches.node] + 1, branches.quantity, size) for mode, branches in layers)[1:]
+        return np.add(*(sum_by(mode[branches.node] + 1, branches.quantity, size) for mode, branches in layers))[1:]
 
     def _replaced(self, parent: Member) -> Flags:
         """Put a mode from the kernel in the place of a node that it could well stand in for."""

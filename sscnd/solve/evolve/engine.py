@@ -1,6 +1,7 @@
 """`evolve`: islands on every core, and the MILP where the case is small or no design turns up."""
 
 import contextlib
+import logging
 import math
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
@@ -8,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from sscnd.model.arrays import Flags
-from sscnd.solve.child import Child
+from sscnd.solve.child import LOST, Child
 from sscnd.solve.clock import Clock
 from sscnd.solve.evolve.island import PROMISED_GAP, Island
 from sscnd.solve.exact import solve_part
@@ -23,6 +24,8 @@ STALLED_GENERATIONS, SMALL_STALLED_GENERATIONS = 500, 25
 FRUITLESS_GENERATIONS = 3
 NODES_PER_GENERATION = 200
 MILP_SHARE = 0.6  # of the time, where one core must do both
+
+log = logging.getLogger(__name__)
 
 
 def run_evolve(task: Task, *, with_milp: bool = True) -> None:
@@ -50,12 +53,17 @@ def run_evolve(task: Task, *, with_milp: bool = True) -> None:
         for _ in island.steps():
             for partner in partners:
                 while not partner.inbox.empty():
-                    island.hear(*(news := partner.inbox.get()))
-                    tell(*news, source=partner)
+                    if (news := partner.inbox.get()) is LOST:
+                        log.warning("A search process died; the others go on.")
+                    else:
+                        island.hear(*news)
+                        tell(*news, source=partner)
             if task.score < score:
                 improved, score = task.generation, task.score
-            wanted = may_milp and (task.generation >= 1 if small else score == math.inf)
-            if wanted and cores > 1 and (small or task.generation >= FRUITLESS_GENERATIONS):
+            wanted = (
+                may_milp and (small or score == math.inf) and task.generation >= (1 if small else FRUITLESS_GENERATIONS)
+            )
+            if wanted and cores > 1:
                 milp.start(island)
             elif milp.started and not small:
                 milp.clock.end()
@@ -88,7 +96,9 @@ class _Milp:
     def start(self, island: Island) -> Future[Any]:
         if self.started is None:
             task = self.task
-            limit = {"mip_max_nodes": NODES_PER_GENERATION * g} if (g := task.options.generations) else {}
+            limit: dict[str, Any] = (
+                {"mip_max_nodes": NODES_PER_GENERATION * g} if (g := task.options.generations) else {}
+            )
             ceiling = task.score
             usable = task.formulation.columns_of(self._hopeful(island, ceiling))
             self.started = self._thread.submit(solve_part, task, self.clock, usable, ceiling=ceiling, **limit)

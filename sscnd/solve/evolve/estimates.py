@@ -127,7 +127,7 @@ class Estimator:
     def _gains(
         self, modes: Ints, landed: Floats, going: Floats, usual: Floats, need: Floats, product: Ints
     ) -> tuple[Floats, Ints, Floats]:
-        """What each newcomer (a column) saves at each set of going prices (a row), by taking how much of which needs."""
+        """What each newcomer (a column) saves at each set of prices (a row), the needs it takes, and how much."""
         capacity, minimum = (side[modes].astype(np.float32) for side in (self.capacity, self.net.modes.minimum))
         reachable = (landed < 2 * PENALTY).any(axis=0)
         typical = need[reachable].mean() if reachable.any() else np.inf

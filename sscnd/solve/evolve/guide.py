@@ -12,11 +12,8 @@ from sscnd.model.formulation import Formulation
 from sscnd.solve.evolve.packing import cheapest_cover
 from sscnd.solve.relaxation import TIERS_WITH_SITES
 from sscnd.solve.site_rules import SiteRules
-import os
 
-E = lambda k, d: float(os.environ.get(k, d))
-
-KERNEL_PER_SITE, KERNEL_LEAST = E("KP", 2.5), 10
+KERNEL_PER_SITE, KERNEL_LEAST = 2.5, 10
 
 
 @dataclass(frozen=True)

@@ -9,12 +9,12 @@ import numpy as np
 from sscnd.model.arrays import Flags
 from sscnd.solve.evolve.estimates import NONE, Estimator
 from sscnd.solve.evolve.guide import Guide
-from sscnd.solve.evolve.moves import Neighbourhood, E
+from sscnd.solve.evolve.moves import Neighbourhood
 from sscnd.solve.flows import FlowLP, Flows
 from sscnd.solve.task import Task
 
 LEAST_GAIN = 1e-9
-FADING = E("FA", 0.8)  # of a remembered setback, each time the design changes
+SETBACK = 0.3  # a swap that fails ranks lower from then on, by this part of what it promised
 
 
 class Improver:
@@ -24,7 +24,7 @@ class Improver:
         self.lp = FlowLP(task.formulation, task.clock)
         self.evaluations = 0
         modes = len(task.formulation.run) + 1
-        self._failed_hope: dict[int, float] = {}
+        self._setbacks: dict[int, float] = {}
         self._pair = np.array([modes, 1])
 
     @cached_property
@@ -43,6 +43,15 @@ class Improver:
             return None
         return flows if flows.value < cutoff else None
 
+    def settle(self, running: Flags) -> float:
+        """Offer a choice, and return a score that it is proven not to beat: no cutoff, and nothing remembered."""
+        if self.lp.site_rules.violation(running):
+            return math.inf
+        flows = self.lp.solve(running)
+        if flows.plan is not None:
+            self.task.offer(flows.plan)
+        return flows.value if flows.duals is not None else 0.0
+
     def descend(
         self, flows: Flows, guide: Guide, patience: int, width: float = 1.0, frozen: Flags | None = None
     ) -> Generator[None, None, Flows]:
@@ -52,7 +61,7 @@ class Improver:
             running, cutoff = flows.attempt.running, flows.value * (1 - LEAST_GAIN)
             swaps = self.estimator.swaps(flows.attempt, flows.duals, guide.kernel(running, width, flows.value))
             pairs = (np.column_stack([swaps.dropped, swaps.added]) @ self._pair).tolist()
-            setbacks = np.array([self._failed_hope.get(pair, 0.0) for pair in pairs])
+            setbacks = np.array([self._setbacks.get(pair, 0.0) for pair in pairs])
             around = Neighbourhood(swaps, running, self.lp.site_rules, guide.row_prices(running), setbacks)
             last, better = self.evaluations + patience, None
             for flipped, swap in around.moves():
@@ -65,7 +74,7 @@ class Improver:
                 if self.evaluations > before:
                     yield
                     if better is None and swap != NONE and flows.plan is not None:
-                        self._failed_hope[pairs[swap]] = setbacks[swap] + E("SB", 0.3) * max(-around.hope[swap], 0.0)
+                        self._setbacks[pairs[swap]] = setbacks[swap] + SETBACK * max(-around.hope[swap], 0.0)
                 if better is not None or self.evaluations >= last:
                     break
             if better is None:

@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from sscnd.model.arrays import Floats
+from sscnd.model.arrays import Flags, Floats
 from sscnd.model.plan import Plan
-from sscnd.solve.evolve.breeder import Breeder, Forest
-from sscnd.solve.evolve.guide import Guide, E
+from sscnd.solve.evolve.breeder import Breeder
+from sscnd.solve.evolve.elite import Forest
+from sscnd.solve.evolve.guide import Guide
 from sscnd.solve.evolve.improve import Improver
 from sscnd.solve.evolve.prover import Prover
 from sscnd.solve.lagrange import regrets
@@ -19,12 +20,13 @@ from sscnd.solve.task import Task
 STARTS_TRIED = 6
 ROOT_SHARE = 0.3  # of the time: a relaxation that needs more goes on by turns with the breeding
 FIRST_DESIGN_SECONDS, USEFUL_ROUNDS = 0.4, 4  # nor does the first design wait longer for it than both of these
-PROMISED_GAP = 0.009  # the proof gets more of the time while the gap is above this
+PROMISED_GAP = 0.009
+EAGER_PROOF, IDLE_PROOF = 0.7, 0.2  # the proof's part of a core, while the gap is above that and once it is below
 ROUNDS_PER_GENERATION = 8  # of the proof, in a run that a generation limit ends
 
 
 class Island:
-    """`proof_share` is the part of this island's time that the proof gets. `tell` sends news to the others."""
+    """`proof_share` scales this island's time for the proof. `tell` sends news to the others."""
 
     def __init__(self, task: Task, number: int, proof_share: float, tell: Callable[..., object]) -> None:
         self.task, self.number, self.proof_share, self.tell = task, number, proof_share, tell
@@ -69,14 +71,14 @@ class Island:
             improver.evaluate(running)
             yield
         relaxation = Relaxation(task.formulation, task.clock)
-        prover = Prover(task, relaxation, lambda running: improver.evaluate(running, task.score), self._hint_found)
+        prover = Prover(task, relaxation, improver.settle, self._hint_found)
         rounds, began, time_left = prover.root_rounds(relaxation.first_point()), task.clock.elapsed, task.clock.left
         for count, root in enumerate(rounds, 1):
             yield
             spent = (task.clock.elapsed - began) * self._timed
             if spent > ROOT_SHARE * time_left:
                 break
-            if spent > FIRST_DESIGN_SECONDS and count >= USEFUL_ROUNDS and task.best is None and self.number == 0:
+            if spent > FIRST_DESIGN_SECONDS and count >= USEFUL_ROUNDS and not (improver.evaluations or self.number):
                 guide = self._guide(relaxation, root)
                 improver.evaluate(guide.rounded(guide.use))
         guide = self._guide(relaxation, root)
@@ -92,10 +94,10 @@ class Island:
         f, region = self.task.formulation, relaxation.everywhere()
         bound, regret, _ = regrets(f, root.pricing, region.allowed, region.forced)
         if self.task.best is None:
-            self.improver.lp.expect(root.duals, root.activity[f.run] > 0.05)
+            self.improver.lp.expect(relaxation.row_duals(root), root.activity[f.run] > 0.05)
         return Guide(f, self.improver.lp.site_rules, root.activity[f.run], regret, root.pricing.mode_values, bound)
 
-    def _breed(self, breeder: Breeder, first: list[list[Any]]) -> Iterator[None]:
+    def _breed(self, breeder: Breeder, first: list[list[Flags]]) -> Iterator[None]:
         for choices in first:
             yield from breeder.grow(choices)
         while True:
@@ -117,7 +119,7 @@ class Island:
             if not self._timed:
                 due = rounds < ROUNDS_PER_GENERATION * task.generation
             else:
-                share = self.proof_share * (E("PH", 0.8) if task.gap > PROMISED_GAP else E("PL", 0.25))
+                share = self.proof_share * (EAGER_PROOF if task.gap > PROMISED_GAP else IDLE_PROOF)
                 due = task.best is not None and proving_time < share * (clock.elapsed - began)
             if proving and due:
                 before = clock.elapsed

@@ -7,15 +7,13 @@ import numpy as np
 from sscnd.model.arrays import Flags, Floats, Ints
 from sscnd.solve.evolve.estimates import NONE, Swaps
 from sscnd.solve.site_rules import SiteRules
-import os
-
-E = lambda k, d: float(os.environ.get(k, d))
 
 JOINED_SWAPS = 100
 BEAM_WIDTH = 80
 MOST_SWAPS = 3
 MOST_JOINED_MOVES = 300
-SINGLES_FIRST, SINGLES_PER_JOINED = 6, int(E("SJ", 3))
+ERROR_QUANTILE = 0.7
+SINGLES_FIRST, SINGLES_PER_JOINED = 6, 3
 
 
 class Neighbourhood:
@@ -34,7 +32,7 @@ class Neighbourhood:
         self.hope, self.missed = self._judge(swaps.change, self.effect)
         # Near a local optimum few swaps pay, so most of what they promise for each unit shifted is error.
         hopeful = (self.hope < 0) & (self.missed == 0) & (swaps.shifted > 0)
-        error = np.quantile(-self.hope[hopeful] / swaps.shifted[hopeful], E("Q", 0.7)) if hopeful.sum() > 3 else 0.0
+        error = np.quantile(-self.hope[hopeful] / swaps.shifted[hopeful], ERROR_QUANTILE) if hopeful.sum() > 3 else 0.0
         self.doubt = error * swaps.shifted + setbacks
 
     def moves(self) -> Iterator[tuple[Ints, int]]:
@@ -67,25 +65,25 @@ class Neighbourhood:
         lone = np.flatnonzero((flips == NONE).any(axis=1))
         parts = self._promising(expected, self.effect, JOINED_SWAPS)
         parts = np.union1d(parts, lone[self._promising(expected[lone], self.effect[lone], JOINED_SWAPS // 5)])
-        first = np.flatnonzero(self.missed > 0)
+        first: Ints = np.flatnonzero(self.missed > 0)
         first = first[self._promising(expected[first], self.effect[first], BEAM_WIDTH)]
-        beam = (flips[first], change[first], self.doubt[first], self.effect[first])
-        found = []
+        beam: tuple[Floats, ...] = (flips[first], change[first], self.doubt[first], self.effect[first])
+        found: list[tuple[float, float, Ints]] = []
         for _ in range(MOST_SWAPS - 1):
             taken = np.zeros((len(beam[0]), len(site)), dtype=bool)
             taken[np.arange(len(taken))[:, None], site[beam[0]]] = True
             taken[:, NONE] = False
-            head, tail = np.nonzero(~taken[:, site[flips[parts, 0]]] & ~taken[:, site[flips[parts, 1]]])
-            tail = parts[tail]
+            head, part = np.nonzero(~taken[:, site[flips[parts, 0]]] & ~taken[:, site[flips[parts, 1]]])
+            tail = parts[part]
             sums = [
-                held[head] + part[tail] for held, part in zip(beam[1:], (change, self.doubt, self.effect), strict=True)
+                held[head] + own[tail] for held, own in zip(beam[1:], (change, self.doubt, self.effect), strict=True)
             ]
             hope, missed = self._judge(sums[0], sums[2])
             expected = hope + sums[1]
             done = self._useful(hope, missed)
             done = done[_least(expected[done], 3 * MOST_JOINED_MOVES)]
             found += zip(missed[done], expected[done], np.hstack([beam[0][head[done]], flips[tail[done]]]), strict=True)
-            kept = np.flatnonzero(missed > 0)
+            kept: Ints = np.flatnonzero(missed > 0)
             kept = kept[self._promising(expected[kept], sums[2][kept], BEAM_WIDTH)]
             beam = (np.hstack([beam[0][head[kept]], flips[tail[kept]]]), *(part[kept] for part in sums))
         seen: set[frozenset[int]] = set()  # the same modes pair up in several ways

@@ -24,12 +24,13 @@ MOST_STORED_NUMBERS = 3e7
 
 class Prover:
     def __init__(
-        self, task: Task, relaxation: Relaxation, settle: Callable[[Flags], object], on_hint: Callable[[Floats], object]
+        self, task: Task, relaxation: Relaxation, settle: Callable[[Flags], float], on_hint: Callable[[Floats], object]
     ) -> None:
-        """`settle` solves a choice of modes exactly and offers it. `on_hint` gets each region's use of modes."""
+        """`settle` offers a choice of modes, and returns a score that it cannot beat. `on_hint` gets uses of modes."""
         self.task, self.relaxation, self.settle, self.on_hint = task, relaxation, settle, on_hint
         self.f, self.net = task.formulation, task.network
         self._open: list[tuple[float, int, int, Region, Point]] = []
+        self._least_settled = math.inf
         self._order = itertools.count()
         self._covers = cover_rows(self.f)
         self._gains, self._trials = np.zeros((2, len(self.net.sites.name), 2))
@@ -56,7 +57,7 @@ class Prover:
         size = 3 * len(root.lanes) + len(root.duals) + len(root.activity)
         while self._open and len(self._open) * size < MOST_STORED_NUMBERS:
             bound, _, depth, region, point = heapq.heappop(self._open)
-            self.task.prove(min(bound / self.f.factor, self.task.score))
+            self.task.prove(min(bound / self.f.factor, self.task.score, self._least_settled))
             if bound >= self._cutoff:
                 return
             self.on_hint(point.activity[self.f.run])
@@ -76,7 +77,7 @@ class Prover:
                     self._gains[site, up] += min(gain, 0.05 * abs(point.bound)) / max(distance, FRACTIONAL)
                     self._trials[site, up] += 1
         if not self._open and self.task.best is not None:
-            self.task.prove(self.task.score)
+            self.task.prove(min(self.task.score, self._least_settled))
 
     def _push(self, region: Region, point: Point, depth: int) -> None:
         if point.bound < self._cutoff:
@@ -136,7 +137,7 @@ class Prover:
                 (region.without(mode), None),
                 (region.forcing(site).without((net.modes.site == site) & ~mode), None),
             ]
-        self.settle(region.allowed)
+        self._least_settled = min(self._least_settled, self.settle(region.allowed))
         return []
 
     def _most_telling(self, undecided: Flags, use: Floats) -> int:

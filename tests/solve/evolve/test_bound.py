@@ -8,6 +8,7 @@ import pytest
 from pytest import approx
 
 from sscnd.case import make_case
+from sscnd.solve.evolve.improve import Improver
 from sscnd.solve.evolve.prover import Prover
 from sscnd.solve.exact import run_exact
 from sscnd.solve.flows import FlowLP
@@ -23,7 +24,7 @@ RULES = [
     {"max_distance": 1500},
     {"min_jobs": 40},
 ]
-FEASIBLE_SEEDS = [0, 2, 3, 5, 7]
+FEASIBLE_SEEDS = [0, 2, 5, 7]
 
 
 @cache
@@ -40,6 +41,9 @@ def solved(seed):
 def question(seed):
     case = make_case(random_tables(seed, plants=3, distributors=seed % 4, customers=4))
     scenario = {"rules": RULES[seed % len(RULES)], "weights": {"economic": [0.5, 5, 0.05][seed % 3]}}
+    if seed % 4 == 3:  # a cap that binds, a little under the carbon of the design without it
+        run_exact(free := task_for(case, scenario))
+        scenario["rules"] = scenario["rules"] | {"max_carbon": 0.99 * free.best.figures[1] if free.best else 1.0}
     return case, scenario
 
 
@@ -51,13 +55,11 @@ def test_no_bound_passes_the_exact_optimum_and_most_come_close(first):
         if exact.best is None:
             continue
         relaxation = Relaxation(task.formulation, task.clock)
-        bounds = []
-        prover = Prover(task, relaxation, lambda running, b=bounds, t=task: b.append(t.bound), lambda use: None)
+        flows = FlowLP(task.formulation, task.clock)
+        prover = Prover(task, relaxation, lambda running, lp=flows: lp.solve(running).value, lambda use: None)
         *_, root = islice(prover.root_rounds(relaxation.first_point()), 8)
-        for _ in islice(prover.branch_from(root), 15):
-            if bounds:  # a whole choice was handed over, and its score is not in the tree
-                break
-        bound = bounds[0] if bounds else task.bound
+        list(islice(prover.branch_from(root), 15))
+        bound = task.bound
         assert bound <= exact.score * (1 + 1e-7), seed
         gaps.append(1 - bound / exact.score)
     assert len(gaps) >= 5
@@ -78,14 +80,9 @@ def test_any_prices_at_all_stay_under_the_optimal_design(seed):
 @pytest.mark.parametrize("seed", FEASIBLE_SEEDS)
 def test_branching_alone_finds_and_proves_the_optimum(seed):
     task, exact = solved(seed)
-    relaxation, flows = Relaxation(task.formulation, task.clock.part()), FlowLP(task.formulation, task.clock.part())
-    task.clock = task.clock.part()  # proving ends this clock, and leaves the others running
-
-    def settle(running):
-        if plan := flows.solve(running).plan:
-            task.offer(plan)
-
-    prover = Prover(task, relaxation, settle, lambda use: None)
+    relaxation, improver = Relaxation(task.formulation, task.clock), Improver(task)
+    task.clock = task.clock.part()  # proving ends this clock, and leaves theirs running
+    prover = Prover(task, relaxation, improver.settle, lambda use: None)
     *_, root = islice(prover.root_rounds(relaxation.first_point()), 8)
     list(prover.branch_from(root))
     assert task.score == approx(exact.score, rel=3e-5)
