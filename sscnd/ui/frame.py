@@ -8,12 +8,14 @@ import streamlit as st
 from sscnd.errors import SscndError
 from sscnd.report import for_html, for_markdown
 from sscnd.ui.access import require_access
+from sscnd.ui.cards import indicator_cards
 from sscnd.ui.controls import case_picker, design_switch, design_title
 from sscnd.ui.desk import Desk, current_desk
 from sscnd.ui.messages import show_error
 from sscnd.ui.navigation import menu, page_link
 from sscnd.ui.runs import current_run, run_panel
 from sscnd.ui.start import load_sample_button, solve_button
+from sscnd.workspace import Run
 
 STYLE = Path(__file__).with_name("style.css")
 ICON = Path(__file__).with_name("icon.svg")
@@ -21,7 +23,7 @@ ICON = Path(__file__).with_name("icon.svg")
 
 def open_page(title: str, lead: str = "", *, needs: Literal["case", "design"] | None = None) -> Desk:
     """Start a page. Where what it `needs` is missing, say what to do next and end the page there."""
-    st.set_page_config(page_title=f"{title} · sscnd", page_icon=str(ICON), layout="wide", initial_sidebar_state=230)
+    st.set_page_config(page_title=f"{title} · sscnd", page_icon=str(ICON), layout="wide", initial_sidebar_state=240)
     require_access()
     st.html(STYLE)
     try:
@@ -94,7 +96,7 @@ def _ask_for_case(desk: Desk) -> None:
 def _ask_for_design(desk: Desk) -> None:
     run = current_run(desk, "solve")
     if run:
-        run_panel(desk, run)
+        run_panel(desk, run, lambda run: _best_so_far(desk, run))
     if run and run.active:
         return
     with st.container(border=True):
@@ -103,3 +105,9 @@ def _ask_for_design(desk: Desk) -> None:
         with st.container(horizontal=True, vertical_alignment="center"):
             solve_button(desk, "Solve now")
             page_link("Solve", "Set the weights first")
+
+
+def _best_so_far(desk: Desk, run: Run) -> None:
+    if run.active and run.design_id:
+        indicator_cards(desk.load_design(run.design_id))
+        st.caption("The best network so far. This page fills in when the search ends, or when you press Stop.")

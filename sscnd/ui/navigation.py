@@ -35,7 +35,7 @@ def page_link(name: str, label: str = "") -> None:
 
 def menu(desk: Desk) -> None:
     query = desk.link().to_query()
-    with st.container(gap=None, key="menu"):
+    with st.container(key="menu"):
         for name, page in PAGES.items():
             if page.section:
                 st.html(f'<div class="menu-section">{page.section}</div>')

@@ -15,7 +15,7 @@ def type_in_first_row(page, text):
     cell.press("Enter")
 
 
-def test_edits_to_two_tables_are_checked_and_saved_together(page, workspace):
+def test_edits_to_two_tables_are_saved_together(page, workspace):
     case = workspace.cases.add(generate_case(suppliers=3, plants=3, distributors=2, customers=4))
     page.goto("/Data")
     page.get_by_role("tab", name="Edit tables").click()

@@ -49,7 +49,7 @@ def test_upload_solve_reload_and_export(page, workspace, tmp_path):
     expect(page.get_by_role("tab", name="Edit tables")).to_be_visible()
 
     go(page, "Solve")
-    page.get_by_role("slider", name="Environmental", exact=True).press("End")
+    page.get_by_role("slider", name=re.compile("^Environmental")).press("End")
     expect(page.locator(".context")).to_contain_text("Default (edited)")
     page.get_by_text("Solver settings").click()
     page.get_by_role("spinbutton", name="Time limit").fill("600")

@@ -84,7 +84,7 @@ def _column_choices(sheet: SheetReading, table: str, choices: Mapping[str, Any],
                 on_change=choose,
                 args=(header, key),
                 help="What this column of your sheet holds.",
-                width=250,
+                width=230,
             )
 
 

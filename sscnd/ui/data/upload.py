@@ -51,7 +51,8 @@ def upload_panel(desk: Desk) -> bool:
         show_problems(result, "Nothing has been changed. Mend the files, or map their sheets and columns below.")
         _discard_button()
     else:
-        st.success(f"Read {case_sentence(result)}. Check them below, then go on.", icon=":material/check_circle:")
+        check = "Check them below" + (", and what was assumed or ignored" if result.notes else "")
+        st.success(f"Read {case_sentence(result)}. {check}.", icon=":material/check_circle:")
         _accept_buttons(desk, result)
     mapping_panel(reading.sheets, mapping, st.session_state["mapped_by_hand"], expanded=isinstance(result, CaseError))
     if isinstance(result, Case):
