@@ -140,6 +140,11 @@ class Question:
         return None if best is None else gap_between(self.goal.score(best.figures), self.bound)
 
     @property
+    def needed(self) -> bool:
+        """Whether to ask it even if time is short."""
+        return not self.optional and not (self.answered and self.best)
+
+    @property
     def worth_another_look(self) -> bool:
         """Whether it is unproven, and other searches have since met designs that its own did not."""
         if self.answered != 1 or self.infeasible or (self.gap is not None and self.gap <= PROVEN_GAP):
@@ -170,6 +175,12 @@ class Question:
     def _starts(self) -> list[Flags]:
         nearby = _distinct(plan.running for other in self.neighbours if (plan := other.best))
         return list({running.tobytes(): running for running in (*self.archive.starts(self.goal), *nearby)}.values())
+
+
+def least_sure_first(questions: Iterable[Question]) -> list[Question]:
+    """Those that are worth another look."""
+    unsure = [question for question in questions if question.worth_another_look]
+    return sorted(unsure, key=lambda question: -(question.gap or 1.0))
 
 
 def gap_between(value: float, bound: float | None) -> float | None:

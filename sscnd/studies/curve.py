@@ -15,7 +15,7 @@ from sscnd.model.plan import Plan
 from sscnd.model.scenario import Weights
 from sscnd.model.scenario_checks import unknown_name
 from sscnd.solve.problem import Problem
-from sscnd.studies.archive import TIE, Archive, Question, gap_between
+from sscnd.studies.archive import TIE, Archive, Question, gap_between, least_sure_first
 
 COMBINED = "combined"
 AGAINST = (COMBINED, *INDICATORS[1:])
@@ -120,7 +120,7 @@ class Curve:
 
     def second_looks(self) -> list[Question]:
         """Unproven steps with new designs to start from, and the green end if another search has moved it."""
-        again = [step for step in self.steps if step.worth_another_look]
+        again = least_sure_first(self.steps)
         if self.steps and self._range()[1] < _limit(self._green_ends[-1]) * (1 - SAME):
             return [self._add_green_end(), *(step for step in again if step not in self._green_ends)]
         return again

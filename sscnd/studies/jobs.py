@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 from sscnd.model.arrays import Flags
 from sscnd.model.audit import audit
@@ -14,11 +15,12 @@ from sscnd.solve.task import Options, Task
 from sscnd.studies.study import Stop
 
 RUNNERS_UP = 12
+MOST_STRETCH, STRETCH_SECONDS = 4, 0.25
 
 
 @dataclass(frozen=True, eq=False)
 class Job:
-    """Search for `seconds`. With no design by then, search on until the first, for up to `longest` in all."""
+    """Search for `seconds`. A search that has hardly begun by then, as on a slow machine, may take up to `longest`."""
 
     goal: Goal
     options: Options
@@ -43,7 +45,7 @@ class WorkerLostError(Exception):
 
 def run_job(network: Network, job: Job, stop: Stop) -> Outcome:
     clock = Clock(job.seconds, stop)
-    task = search(network, job.goal, job.options, clock, job.start)
+    task = search(network, job.goal, job.options, clock, job.start, partial(_finish_first_generation, job))
     if task.best is None and not task.infeasible and not clock.stopped and job.seconds <= clock.elapsed < job.longest:
         task = search(
             network, job.goal, job.options, Clock(job.longest - clock.elapsed, stop), job.start, _end_at_first
@@ -53,6 +55,12 @@ def run_job(network: Network, job: Job, stop: Stop) -> Outcome:
     others = [plan for plan in task.pool[:RUNNERS_UP] if plan is not best and not audit(network, plan).faults]
     trace = tuple((moment - clock.started, score) for moment, score in list(task.trace))
     return Outcome((best, *others), task.bound, task.generation, trace)
+
+
+def _finish_first_generation(job: Job, task: Task) -> None:
+    """Until then `evolve` has little more than its starts, and a curve of those would mislead."""
+    if job.options.method == "evolve" and task.generation == 0 and task.clock.left < STRETCH_SECONDS:
+        task.clock.seconds = min(task.clock.elapsed + STRETCH_SECONDS, MOST_STRETCH * job.seconds, job.longest)
 
 
 def _end_at_first(task: Task) -> None:

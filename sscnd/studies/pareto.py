@@ -19,12 +19,12 @@ from sscnd.studies.points import check_count, check_numbers, study_of
 from sscnd.studies.session import (
     FIRST_LOOK,
     FULL_SECONDS,
-    SECOND_LOOK,
     TIE_BREAK,
     Session,
     Stage,
     StudyOptions,
     brief_seconds,
+    second_looks,
 )
 from sscnd.studies.study import Point, Study
 
@@ -114,7 +114,7 @@ def best_within(
                     found.append(Point("best", f"Best for {100 * extra_cost:g}% more", design, facts))
             return study_of("best_within", found, _notes(problem, against))
 
-        session.begin([Stage(1, FIRST_LOOK), Stage(1, FIRST_LOOK), Stage(2, SECOND_LOOK)], snapshot, FULL_SECONDS)
+        session.begin([Stage(1, FIRST_LOOK), Stage(1, FIRST_LOOK), second_looks(2)], snapshot, FULL_SECONDS)
         session.ask([cheapest])
         if cheapest.best is None:
             session.explain_failure(cheapest)
@@ -144,12 +144,11 @@ def _trace(
         return study_of(kind, shown, notes)
 
     def waiting() -> list[Question]:
-        in_turn = itertools.zip_longest(*(curve.waiting() for curve in curves))
-        return sorted((step for steps in in_turn for step in steps if step), key=lambda step: step.optional)
+        return sorted(_in_turn(curve.waiting() for curve in curves), key=lambda step: step.optional)
 
     count = len(curves)
     stages = [(1 + count, FIRST_LOOK), (2 * count, TIE_BREAK), ((points - 2) * count, FIRST_LOOK)]
-    stages.append((points * count, SECOND_LOOK))
+    stages.append(second_looks(points * count))
     session.begin([Stage(*stage) for stage in stages], snapshot, brief_seconds(problem.network))
     session.ask([cheapest, *(curve.greenest for curve in curves)])
     if cheapest.best is None:
@@ -158,7 +157,7 @@ def _trace(
     for curve in curves:
         curve.cut()
     session.ask(waiting)
-    again = [step for curve in curves for step in curve.second_looks()]
+    again = _in_turn(curve.second_looks() for curve in curves)
     session.ask([cheapest, *again] if cheapest.worth_another_look else again)
     gaps = [curve.greenest.gap for curve in curves]
     if any(gap is None or gap > LOOSE_END for gap in gaps):
@@ -167,6 +166,10 @@ def _trace(
     if not session.clock.over and any(len(curve.front()) < points for curve in curves):
         notes.append(f"A curve has fewer than {points} points where several of its steps led to the same design.")
     return session.result(archive)
+
+
+def _in_turn(by_curve: Iterable[list[Question]]) -> list[Question]:
+    return [step for steps in itertools.zip_longest(*by_curve) for step in steps if step]
 
 
 def _points(session: Session, curve: Curve, shared: dict[str, Any]) -> list[Point]:

@@ -25,8 +25,9 @@ from sscnd.studies.processes import LocalProcesses
 from sscnd.studies.study import OnUpdate, Stop, Study
 
 FULL_SECONDS = 10.0
+LEAST_USUAL_SECONDS = 1.4
 LEAST_SECONDS = 0.1
-FIRST_LOOK, TIE_BREAK, SECOND_LOOK = 0.85, 0.4, 0.15  # a search's part of the time for one design
+FIRST_LOOK, TIE_BREAK = 0.85, 0.4  # a search's part of the time for one design
 POLL_SECONDS = 0.05
 REPORT_SECONDS = 0.25
 MOST_FOUND = 30
@@ -55,6 +56,11 @@ class Stage(NamedTuple):
     effort: float
 
 
+def second_looks(designs: int) -> Stage:
+    """Time for a few of the least sure designs, and for more where earlier searches have left some."""
+    return Stage(min(designs, 2), min(0.075 * designs, 0.5))
+
+
 @dataclass(frozen=True)
 class _Search:
     question: Question
@@ -65,7 +71,7 @@ class _Search:
 
 def brief_seconds(network: Network) -> float:
     """The default time for each design of a study that has many: they start warm, and a small case needs little."""
-    return min(max(math.sqrt(len(network.lanes.leg)) / 36, 1.0), FULL_SECONDS)
+    return min(max(math.sqrt(len(network.lanes.leg)) / 36, LEAST_USUAL_SECONDS), FULL_SECONDS)
 
 
 class Session:
@@ -216,13 +222,12 @@ class Session:
         slots = self._runner.slots
         self._poll()
         while len(running) < slots and not self._halt.is_set():
-            hurried = clock.left < self._usual * stage.effort / 2
-            if not (waiting := [question for question in agenda() if not (question.optional and hurried)]):
+            worthwhile, longest = self._usual * stage.effort * 0.7, self._longest * stage.effort
+            if not (waiting := [question for question in agenda() if question.needed or clock.left >= worthwhile]):
                 return
-            longest = self._longest * stage.effort
-            seconds = max(min(clock.left / math.ceil(len(waiting) / slots), longest), LEAST_SECONDS)
+            question, share = waiting[0], clock.left / math.ceil(len(waiting) / slots)
+            seconds = min(max(share, LEAST_SECONDS if question.needed else worthwhile), longest)
             cores = 1 if self._cluster else max(self.options.cores // min(max(stage.searches, 1), slots), 1)
-            question = waiting[0]
             job = Job(question.goal, replace(self.options, workers=cores), question.ask(), seconds, longest)
             future = self._threads.submit(self._run, question.archive.network, job)
             running.append(_Search(question, future, self.clock.elapsed, seconds))

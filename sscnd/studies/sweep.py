@@ -14,10 +14,10 @@ from sscnd.model.indicators import PILLARS
 from sscnd.model.scenario import SECTIONS, Scenario
 from sscnd.model.scenario_checks import unknown_name
 from sscnd.solve.problem import Problem, check_serves_somebody
-from sscnd.studies.archive import Archive, Question
+from sscnd.studies.archive import Archive, Question, least_sure_first
 from sscnd.studies.points import MOST_POINTS, check_list, check_numbers, study_of
 from sscnd.studies.pool import rivals, with_share
-from sscnd.studies.session import FIRST_LOOK, SECOND_LOOK, Session, Stage, StudyOptions, brief_seconds
+from sscnd.studies.session import FIRST_LOOK, Session, Stage, StudyOptions, brief_seconds, second_looks
 from sscnd.studies.study import Point, Study
 from sscnd.studies.weighted import Weighting, solve_weightings
 
@@ -145,10 +145,10 @@ class _RuleSweep:
             for at, question in self.questions.items():
                 others = sorted(self.questions, key=lambda other: abs(other - at))[1:]
                 question.neighbours = [self.questions[other] for other in others]
-            stages = [Stage(len(questions), FIRST_LOOK), Stage(len(questions), SECOND_LOOK)]
+            stages = [Stage(len(questions), FIRST_LOOK), second_looks(len(questions))]
             session.begin(stages, self._snapshot, brief_seconds(questions[0].archive.network))
             session.ask(questions)
-            session.ask([question for question in questions if question.worth_another_look])
+            session.ask(least_sure_first(questions))
         for at, question in self.questions.items():
             try:
                 if question.best is not None:

@@ -10,19 +10,19 @@ from sscnd.model.goal import Goal
 from sscnd.model.indicators import COST, PILLARS
 from sscnd.model.scenario import Scenario, Weights
 from sscnd.solve.problem import Problem
-from sscnd.studies.archive import Archive, Question
+from sscnd.studies.archive import Archive, Question, least_sure_first
 from sscnd.studies.curve import COMBINED, Side, cost_goal, with_other_pillars
 from sscnd.studies.points import check_count, study_of
 from sscnd.studies.pool import live_pillars
 from sscnd.studies.session import (
     FIRST_LOOK,
     FULL_SECONDS,
-    SECOND_LOOK,
     TIE_BREAK,
     Session,
     Stage,
     StudyOptions,
     brief_seconds,
+    second_looks,
 )
 from sscnd.studies.study import Point, Study
 
@@ -87,6 +87,8 @@ def solve_weightings(
     questions = [Question(archive, each.goal) for each in problems]
     # Where cost has no weight, the solver has no reason to route goods sensibly, so cost breaks the ties.
     costless = [question for question in questions if not question.goal.prices[COST]]
+    # Nor may the cheapest design be a needlessly dirty one, which would flatter the others.
+    one_sided = costless + [q for q in questions if _only_cost(q.goal) and not _only_cost(problem.goal)]
 
     def tie_broken(question: Question) -> Goal:
         second = cost_goal(problem) if question in costless else problem.goal
@@ -100,11 +102,19 @@ def solve_weightings(
                 points.append(Point(key, label, design, facts | {"gap": design.gap}))
         return study_of(kind, points, notes)
 
-    stages = [Stage(len(questions), FIRST_LOOK), Stage(len(questions), SECOND_LOOK), Stage(len(costless), TIE_BREAK)]
+    stages = [
+        Stage(len(questions), FIRST_LOOK),
+        second_looks(len(questions)),
+        Stage(len(one_sided), TIE_BREAK if costless else TIE_BREAK / 4),
+    ]
     session.begin(stages, snapshot, usual_seconds)
     session.ask(lambda: [] if any(q.infeasible for q in questions) else [q for q in questions if not q.asked])
     if not archive.plans:
         session.explain_failure(max(questions, key=lambda question: question.infeasible))
-    session.ask([question for question in questions if question.worth_another_look])
-    session.ask([Question(archive, tie_broken(question)) for question in costless])
+    session.ask(least_sure_first(questions))
+    session.ask([Question(archive, tie_broken(question)) for question in one_sided])
     return session.result(archive)
+
+
+def _only_cost(goal: Goal) -> bool:
+    return goal.prices.nonzero()[0].tolist() == [COST]

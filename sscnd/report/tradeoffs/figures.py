@@ -1,6 +1,7 @@
 """Charts of the trade-off studies. Each marker's `customdata` starts with the key of its point."""
 
 import math
+import statistics
 from collections.abc import Sequence
 from typing import Any
 
@@ -149,7 +150,11 @@ def sweep_panels(study: Study, chosen: str | None = None) -> go.Figure:
             showlegend=False,
             **UNFADED,
         )
-        figure.add_trace(trace, at // columns + 1, at % columns + 1)
+        panel = {"row": at // columns + 1, "col": at % columns + 1}
+        figure.add_trace(trace, **panel)
+        # An axis that spans a hair would make noise look like a trend.
+        middle = statistics.median(value for value in values if value is not None)
+        figure.update_yaxes(autorangeoptions={"include": [0.98 * middle, 1.02 * middle]}, **panel)
     figure = styled(figure, 70 + 210 * rows).update_annotations(font_size=13).update_layout(margin_b=60, dragmode=False)
     return figure.update_xaxes(type="linear" if numbers else "category")
 

@@ -40,7 +40,10 @@ def headline(study: Study) -> list[str]:
         found = list(_curve_sentences(study.points))
     else:
         networks = len({tuple(design.sites["running"]) for design in designs})
-        found = [f"{counted(len(designs), 'design')}, with {counted(networks, 'different choice')} of sites."]
+        sites = (
+            f"{networks} different choices of sites and energy" if networks > 1 else "one choice of sites and energy"
+        )
+        found = [f"{counted(len(designs), 'design')}, with {sites}."]
     if failed := len(study.points) - len(designs):
         found.append(f"{counted(failed, 'value')} gave no design.")
     return [*found, *filter(None, [shortage_warning(designs)]), _sureness(study)]
@@ -56,7 +59,8 @@ def trade_sentence(first: Design, second: Design) -> str:
         rank = 0.0 if name in ("carbon", "jobs") else 1 / (1 + (1.0 if math.isnan(size) else size))
         moves[verdict(name, before, after)].append((rank, _move(name, before, after, first.currency)))
     gains, losses = (
-        _listed([text for _, text in sorted(moves[way], key=lambda m: m[0])]) for way in ("better", "worse")
+        _listed([text for _, text in sorted(moves[way], key=lambda m: m[0])], rest)
+        for way, rest in (("better", "gains"), ("worse", "losses"))
     )
     costs = first.indicators["cost"], second.indicators["cost"]
     way, cost = verdict("cost", *costs), _move("cost", *costs, first.currency)
@@ -98,9 +102,9 @@ def _move(name: str, before: float, after: float, currency: str) -> str:
     return f"{percent(fraction)} {'more' if after > before else 'less'} {words}"
 
 
-def _listed(phrases: list[str]) -> str:
+def _listed(phrases: list[str], rest: str) -> str:
     if (others := len(phrases) - _MOST_NAMED) > 1:
-        phrases = [*phrases[:_MOST_NAMED], f"the like on {others} other indicators"]
+        phrases = [*phrases[:_MOST_NAMED], f"{rest} on {others} other indicators"]
     return " and ".join(filter(None, (", ".join(phrases[:-1]), *phrases[-1:])))
 
 
@@ -116,6 +120,13 @@ def _curve_sentences(points: Sequence[Point]) -> Iterator[str]:
     yield f"At the far end, {trade_sentence(first, last)}"
 
 
+def is_rough(study: Study) -> bool:
+    """Whether some design may be far from the best."""
+    return any(
+        point.design and (point.facts["gap"] is None or point.facts["gap"] > _LOOSE_GAP) for point in study.points
+    )
+
+
 def _sureness(study: Study) -> str:
     gaps = [point.facts.get("gap") for point in study.points if point.design]
     proven = [gap for gap in gaps if gap is not None]
@@ -124,10 +135,10 @@ def _sureness(study: Study) -> str:
         return f"{len(gaps) - len(proven)} of {counted(len(gaps), 'design')}: {gap_words(None)}.{advice}"
     if (worst := max(proven)) <= 3 * PROVEN_GAP:
         return f"Every design is proven to be within {_at_most(max(worst, PROVEN_GAP))} of the best possible."
-    claim = "No point's cost can be cut by more than {} without losing on the other side."
+    claim = "no point's cost can be cut by more than {} without losing on the other side."
     if study.kind not in CURVES:
-        claim = "Every design is at most {} from the best possible."
-    return f"Proven: {claim[0].lower()}{claim[1:].format(_at_most(worst))}{advice * (worst > _LOOSE_GAP)}"
+        claim = "every design is at most {} from the best possible."
+    return f"Proven: {claim.format(_at_most(worst))}{advice * is_rough(study)}"
 
 
 def _at_most(gap: float) -> str:

@@ -1,7 +1,5 @@
 """The Pareto curve, the best design within a budget, and the curves by carbon weight."""
 
-from typing import Any
-
 import streamlit as st
 
 from sscnd.report import for_markdown, label
@@ -9,11 +7,10 @@ from sscnd.report.tradeoffs import figures, trade_sentence
 from sscnd.report.tradeoffs.sentences import gap_words
 from sscnd.studies.curve import AGAINST, COMBINED
 from sscnd.studies.pareto import CARBON_WEIGHTS
-from sscnd.ui.controls import solver_settings
 from sscnd.ui.desk import Desk
 from sscnd.ui.tradeoffs.comparing import draw_pair
 from sscnd.ui.tradeoffs.picking import design_buttons, design_chart, figures_of, map_of
-from sscnd.ui.tradeoffs.studies import findings, start_study, study_details, study_panel
+from sscnd.ui.tradeoffs.studies import findings, start_study, study_details, study_form, study_panel
 from sscnd.workspace import Run, StoredStudy
 
 MOST_POINTS = 50
@@ -21,7 +18,7 @@ _WHISKERS = "A grey whisker shows how much cheaper a point could still become."
 
 
 def curve_view(desk: Desk) -> None:
-    form, options = _form()
+    form, options = study_form()
     with form:
         against, points = _against(), _points("curve_points", 11)
         about = "Find the cheapest design for each of several levels, from the cheapest of all to the most sustainable."
@@ -34,7 +31,7 @@ def curve_view(desk: Desk) -> None:
 
 
 def budget_view(desk: Desk) -> None:
-    form, options = _form()
+    form, options = study_form()
     with form:
         about = "Over the cost of the cheapest design that keeps the scenario's rules."
         extra = st.slider(
@@ -59,7 +56,7 @@ def budget_view(desk: Desk) -> None:
 
 
 def carbon_view(desk: Desk) -> None:
-    form, options = _form()
+    form, options = study_form()
     with form:
         shares = st.multiselect(
             "Carbon's share of the environmental weight",
@@ -79,14 +76,6 @@ def carbon_view(desk: Desk) -> None:
         start_study(desk, "carbon_curves", "Curves by carbon weight", options | own)
     if_none = "See whether the answer hangs on how much carbon counts, against the three wastes."
     study_panel(desk, "carbon_curves", _draw_carbon_curves, if_none)
-
-
-def _form() -> tuple[Any, dict[str, Any]]:
-    """A row for a study's own controls, and the solver's settings beside it."""
-    form, settings = st.columns([3, 1], vertical_alignment="bottom")
-    with settings:
-        options = solver_settings("study", seconds=None)
-    return form.container(horizontal=True, vertical_alignment="bottom"), options
 
 
 def _words(against: str) -> str:

@@ -18,11 +18,11 @@ from sscnd.ui.runs import current_run, launch, run_panel
 from sscnd.ui.tradeoffs.picking import design_buttons, design_chart, design_rows, figures_of, workbook_button
 from sscnd.ui.tradeoffs.studies import known_scales, start_study
 from sscnd.ui.weights import weight_sliders
+from sscnd.workspace import Run
 
 SEARCH_ON = "search_on"
 STARTS = 3
 ROWS_SHOWN = 50
-FEW_DESIGNS = 8
 
 
 @dataclass(frozen=True)
@@ -33,6 +33,7 @@ class _Known:
     ids: dict[int, int]
     names: list[str]
     currency: str
+    explored: bool  # whether designs were sought all over the triangle
 
 
 def explorer_view(desk: Desk) -> None:
@@ -55,7 +56,13 @@ def explorer_view(desk: Desk) -> None:
         f"{title} (no. {info.id})" if uses[title] > 1 else title for title, info in zip(titles, members, strict=True)
     ]
     ids = {at: info.id for at, info in enumerate(members)}
-    _explore(desk, _Known(Pool(members, scales), ids, names, desk.case.settings.currency))
+    explored = any(_covers_pool(desk, run) for run in desk.workspace.runs.all(desk.case_id, kind="weight_grid"))
+    _explore(desk, _Known(Pool(members, scales), ids, names, desk.case.settings.currency, explored))
+
+
+def _covers_pool(desk: Desk, run: Run) -> bool:
+    same = (run.scenario.rules, run.scenario.changes) == (desk.scenario.rules, desk.scenario.changes)
+    return same and run.state == "done" and not run.out_of_date
 
 
 @st.fragment
@@ -63,7 +70,7 @@ def _explore(desk: Desk, known: _Known) -> None:
     controls, results = st.columns([1, 3], gap="medium")
     with controls:
         weights = weight_sliders(desk).weights
-        _explore_button(desk, primary=len(known.ids) < FEW_DESIGNS)
+        _explore_button(desk, primary=not known.explored)
         name, about = (
             f"{desk.case_info.name} - weights",
             "The ranking and all that is shown here, with Excel's own charts.",
@@ -80,6 +87,11 @@ def _explore(desk: Desk, known: _Known) -> None:
             st.info("The case has no figures for anything that has weight. Give cost some.", icon=":material/info:")
             return
         _winner(desk, known, weights)
+        if not known.explored:
+            st.caption(
+                ":orange[:material/warning:] Other weights may have better designs than those found so far, so the "
+                "winner may look safer than it is. **Explore all weights** looks for them."
+            )
         views = {
             "Where it wins": _reach,
             "Sites": _sites,

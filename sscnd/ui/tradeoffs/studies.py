@@ -8,9 +8,10 @@ import streamlit as st
 from sscnd.model import Scenario
 from sscnd.report import for_markdown
 from sscnd.report.tradeoffs import headline, write_study
-from sscnd.report.tradeoffs.sentences import shortage_warning
+from sscnd.report.tradeoffs.sentences import is_rough, shortage_warning
 from sscnd.report.tradeoffs.tables import points_table
 from sscnd.studies.pool import Pool
+from sscnd.ui.controls import solver_settings
 from sscnd.ui.desk import Desk
 from sscnd.ui.messages import errors_as_messages
 from sscnd.ui.runs import current_run, launch, run_panel, watch
@@ -31,6 +32,15 @@ def show_views(desk: Desk, key: str, views: Mapping[str, Callable[[Desk], None]]
             with tab:
                 view(desk)
     show_peek(desk)
+
+
+def study_form() -> tuple[Any, dict[str, Any]]:
+    """A row for a study's own controls, and the solver's settings beside it."""
+    form, settings = st.columns([3, 1])
+    with settings:
+        st.space(12)  # level with the controls, which have labels above them
+        options = solver_settings("study", seconds=None)
+    return form.container(horizontal=True, vertical_alignment="bottom"), options
 
 
 def start_study(desk: Desk, kind: str, label: str, options: Mapping[str, Any]) -> None:
@@ -55,7 +65,7 @@ def study_panel(desk: Desk, kind: str, draw: Draw, if_none: str) -> None:
             st.caption("Looking for the first designs.")
 
     if run.scenario != desk.scenario:
-        st.caption(f":orange[:material/history:] This study was made under other weights or rules than the present.")
+        st.caption(":orange[:material/history:] This study was made under other weights or rules than the present.")
     run_panel(desk, run, show)
     _earlier_runs(desk, run)
 
@@ -67,7 +77,8 @@ def findings(run: Run, stored: StoredStudy) -> None:
         st.warning(for_markdown(warning), icon=":material/production_quantity_limits:")
     if not run.active:
         *found, sureness = (for_markdown(sentence) for sentence in headline(stored.study) if sentence != warning)
-        st.markdown("  \n".join([*(f"**{first}**" for first in found[:1]), *found[1:], f":gray[{sureness}]"]))
+        sureness = f":orange[:material/warning: {sureness}]" if is_rough(stored.study) else f":gray[{sureness}]"
+        st.markdown("  \n".join([*(f"**{first}**" for first in found[:1]), *found[1:], sureness]))
 
 
 def study_download(run: Run, stored: StoredStudy) -> None:

@@ -7,15 +7,14 @@ from sscnd.report import label
 from sscnd.report.tradeoffs.figures import sweep_panels
 from sscnd.report.tradeoffs.tables import swept_heading
 from sscnd.studies.sweep import KEYS, SITE_RULES, parse_values
-from sscnd.ui.controls import solver_settings
 from sscnd.ui.desk import Desk
 from sscnd.ui.messages import errors_as_messages
 from sscnd.ui.tradeoffs.picking import design_chart
-from sscnd.ui.tradeoffs.studies import findings, start_study, study_details, study_panel
+from sscnd.ui.tradeoffs.studies import findings, start_study, study_details, study_form, study_panel
 from sscnd.workspace import Run, StoredStudy
 
 _SUGGESTED = {
-    "weights": "0:1:6",
+    "weights": "0, 0.2, 0.4, 0.6, 0.8, 1",
     "changes": "0.8, 0.9, 1, 1.1, 1.2",
     "rules.carbon_price": "0, 0.1, 0.2, 0.5, 1",
     "rules.single_sourcing": "no, yes",
@@ -26,10 +25,8 @@ _SECTIONS = {"weights": "Weight", "rules": "Rule", "changes": "Change"}
 
 def sweep_view(desk: Desk) -> None:
     currency = desk.case.settings.currency
-    form, settings = st.columns([3, 1], vertical_alignment="bottom")
-    with settings:
-        options = solver_settings("study", seconds=None)
-    with form.container(horizontal=True, vertical_alignment="bottom"):
+    form, options = study_form()
+    with form:
         key = st.selectbox(
             "Vary",
             KEYS,
