@@ -68,7 +68,7 @@ def test_jobs_enter_as_a_reciprocal_of_at_least_one(jobs, score):
 
 
 def test_weight_on_nothing_measured_is_refused():
-    with pytest.raises(ScenarioError, match="no figures"):
+    with pytest.raises(ScenarioError, match="only cost, waste_gas"):
         best(small_case([DIRTY]), weights={"economic": 0, "environmental": 0})
 
 
