@@ -23,7 +23,11 @@ def _baseline(study: Study, design: Design) -> Iterator[str]:
     if today.unmet_demand:
         yield shortage_sentence(today).replace("This design does not", "Today's network cannot", 1)
     yield _payback(facts, design, today)
-    yield _better_and_worse(today, design, "Against today")
+    counting = ""
+    if facts["one_off_cost"]:
+        charged = money(design.indicators["cost"] - facts["running_cost"], design.currency)
+        counting = f", and with this year's {charged} of opening and closing in its cost"
+    yield _better_and_worse(today, design, f"Against today{counting}")
 
 
 def _payback(facts: Mapping[str, Any], design: Design, today: Design) -> str:
@@ -124,11 +128,11 @@ def _stress(study: Study, design: Design) -> Iterator[str]:
         return
     critical, covered = losses[losses["unmet_demand"] > 0], losses[losses["unmet_demand"] <= 0]
     if critical.empty:
-        yield f"None of the {len(losses):,} losses tried leaves any further demand unmet."
+        yield f"Losses tried: {len(losses):,}. None leaves any further demand unmet."
     for worst in critical.head(1).to_dict("records"):
         unmet = amount("quantity", worst["unmet_demand"])
         yield (
-            f"Demand goes unmet in {len(critical):,} of the {len(losses):,} losses tried. The worst is {worst['tier']} "
+            f"Losses that leave demand unmet: {len(critical):,} of {len(losses):,}. The worst is {worst['tier']} "
             f"{worst['name']}: {unmet}, or {percent(worst['unmet_share'])} of demand."
         )
     if (critical["added_cost"] < 0).any():

@@ -39,8 +39,8 @@ def scenario_differences(first: Scenario, second: Scenario, names: tuple[str, st
 
 def difference_frames(before: Design, after: Design, sides: tuple[str, str]) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The indicators of two designs, which `sides` name; and the sites and suppliers that differ."""
-    study = Study("compare", tables=difference_tables(before, after))
-    return _indicators(study, after.currency, sides), _network(study, sides)
+    tables = difference_tables(before, after)
+    return _indicators(tables["indicators"], after.currency, sides), _network(tables["network"], sides)
 
 
 def _settings(scenario: Scenario, currency: str) -> dict[tuple[str, str], str]:
@@ -49,19 +49,18 @@ def _settings(scenario: Scenario, currency: str) -> dict[tuple[str, str], str]:
     return {(section, setting): value for section, setting, value in rows}
 
 
-def _indicators(study: Study, currency: str, sides: tuple[str, str]) -> pd.DataFrame:
+def _indicators(figures: pd.DataFrame, currency: str, sides: tuple[str, str]) -> pd.DataFrame:
     rows = [
         (
             *(label(name), unit(name, currency), in_unit(name, before), in_unit(name, after)),
             *(in_unit(name, after - before), change(before, after), label(verdict(name, before, after))),
         )
-        for name, before, after in study.tables["indicators"].to_numpy()
+        for name, before, after in figures.to_numpy()
     ]
     return pd.DataFrame(rows, columns=["Indicator", "Unit", *sides, "Difference", "Change", "Verdict"])
 
 
-def _network(study: Study, sides: tuple[str, str]) -> pd.DataFrame:
-    moved = study.tables["network"]
+def _network(moved: pd.DataFrame, sides: tuple[str, str]) -> pd.DataFrame:
     effect = moved["effect"].map(EFFECTS)
     effect = effect.mask(moved["tier"] == "supplier", effect.replace("Handles", "Sells", regex=True))
     columns = {"tier": moved["tier"], "name": moved["name"], sides[1]: effect}
@@ -77,9 +76,9 @@ def _without_blank_columns(frame: pd.DataFrame) -> pd.DataFrame:
 
 def _baseline(study: Study, design: Design) -> Iterator[Table]:
     sides, today = ("Today", "This design"), study.designs["baseline"]
-    yield Table("Against today", _indicators(study, design.currency, sides))
+    yield Table("Against today", _indicators(study.tables["indicators"], design.currency, sides))
     yield Table("Payback", _payback(study.points[0].facts, today))
-    yield Table("Changes from today", _network(study, sides))
+    yield Table("Changes from today", _network(study.tables["network"], sides))
     yield Table("Unmet today", shortages(today))
 
 
@@ -102,8 +101,8 @@ def _why(study: Study, design: Design) -> Iterator[Table]:
     if point.design is None:
         yield Table(title, pd.DataFrame({"Reason": point.facts.get("reasons", ["The search has found none yet."])}))
     else:
-        yield Table(title, _indicators(study, design.currency, sides))
-        yield Table(f"Sites {side.lower()} {point.facts['name']}", _network(study, sides))
+        yield Table(title, _indicators(study.tables["indicators"], design.currency, sides))
+        yield Table(f"Sites {side.lower()} {point.facts['name']}", _network(study.tables["network"], sides))
 
 
 def _cost_to_serve(study: Study, design: Design) -> Iterator[Table]:

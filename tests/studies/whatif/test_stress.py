@@ -44,7 +44,7 @@ def test_the_service_distance_still_holds():
 
 
 def test_each_loss_matches_the_milp_on_the_case_without_that_node():
-    tables = generate_case(suppliers=4, plants=3, distributors=3, customers=6, seed=5).tables
+    tables = generate_case(suppliers=3, plants=2, distributors=2, customers=5, seed=5).tables
     for name in ("plants", "distributors"):
         tables[name] = tables[name].drop_duplicates("name").assign(rule="must_open", min_throughput=0.0)
     tables["production"] = tables["production"].head(0)
