@@ -54,8 +54,9 @@ def solve(
     check_seconds(seconds)
     options = Options(method=method, generations=generations, seed=seed, workers=workers)
     clock = Clock(seconds, stop)
-    problem = prepare(case, scenario or Scenario(), options, clock)
-    starts = problem.starts([start] if isinstance(start, Design) else start)
+    earlier = [start] if isinstance(start, Design) else list(start)
+    problem = prepare(case, scenario or Scenario(), options, clock, earlier=earlier)
+    starts = problem.starts(earlier)
     watch = None if on_progress is None else _Reporter(problem, clock, on_progress)
     ignores_cost = not problem.goal.prices[COST]
     task = search(problem.network, problem.goal, options, clock.part(0.8 if ignores_cost else 1.0), starts, watch)

@@ -14,21 +14,19 @@ from sscnd.model.audit import audit
 from sscnd.model.build import build_network
 from sscnd.model.design import Design
 from sscnd.model.goal import Goal
-from sscnd.model.indicators import INDICATORS, PILLARS, as_mapping, prices
+from sscnd.model.indicators import INDICATORS, as_mapping, prices
 from sscnd.model.network import Network
 from sscnd.model.plan import Plan
-from sscnd.model.scales import measured_indicators, range_scales, worst_chain_scale
+from sscnd.model.scales import measured_indicators, worst_chain_scale
 from sscnd.model.scenario import Changes, Rules, Scenario, Weights
 from sscnd.model.tabulate import running_modes, tabulate
 from sscnd.solve.clock import Clock
 from sscnd.solve.diagnosis import direct_reasons, elastic_reasons
+from sscnd.solve.ranges import range_scales_of
 from sscnd.solve.search import search, supervise
 from sscnd.solve.task import Options, Task
 from sscnd.version import __version__
 
-# The side searches are short and seeded alike, so that every run on a case gets the same scales and allowance.
-SIDE_SEARCH_GENERATIONS = 4
-TIE_BREAK = 1e-3
 DOUBTFUL_GAP = 0.02
 DIAGNOSIS_SECONDS = (3.0, 15.0)
 
@@ -42,6 +40,7 @@ class Problem:
     shortage_allowance: Floats | None = None
     cheapest: Plan | None = None  # the plan that set the allowance
     cheapest_gap: float = 0.0
+    scale_notes: tuple[str, ...] = ()
 
     @property
     def shares(self) -> dict[str, float]:
@@ -90,7 +89,7 @@ class Problem:
         )
 
     def _notes(self) -> tuple[str, ...]:
-        notes = list(self.network.notes)
+        notes = [*self.network.notes, *self.scale_notes]
         weighted = self.scenario.weights.shares()
         if absent := [name.replace("_", " ") for name in INDICATORS if weighted[name] and name not in self.scales]:
             notes.append(f"The case has no figures for {', '.join(absent)}: the other indicators share their weight.")
@@ -142,8 +141,19 @@ def _is_stopped(clock: Clock) -> bool:
     return clock.stopped
 
 
-def prepare(case: Case, scenario: Scenario, options: Options, clock: Clock, *, any_weights: bool = False) -> Problem:
-    """Build the problem. With `any_weights` it also serves goals other than the scenario's own."""
+def prepare(
+    case: Case,
+    scenario: Scenario,
+    options: Options,
+    clock: Clock,
+    *,
+    any_weights: bool = False,
+    earlier: Iterable[Design] = (),
+) -> Problem:
+    """Build the problem. With `any_weights` it also serves goals other than the scenario's own.
+
+    Range scales are taken over from `earlier` designs of the case, where one has them.
+    """
     network = build_network(case, scenario)
     # Scales come from the case as it stands, so that a what-if and its base scenario compare.
     plain = scenario.rules == Rules() and scenario.changes == Changes()
@@ -156,9 +166,10 @@ def prepare(case: Case, scenario: Scenario, options: Options, clock: Clock, *, a
             f"[weights] All the weight is on indicators without figures; the case has only {', '.join(measured)}. "
             "Give one of these some weight, or add the figures to the case."
         )
-    side = replace(options, method="evolve", seed=0, generations=SIDE_SEARCH_GENERATIONS)
     if scenario.scaling == "range" and not set(measured) <= set(scenario.scales):
-        problem = replace(problem, scales=_range_scales(problem, base, side, clock.part(0.5)))
+        spreads, notes = range_scales_of(case, base, earlier, clock.part(0.5))
+        problem = replace(problem, scales=scales | spreads | {n: scales[n] for n in scales if n in scenario.scales})
+        problem = replace(problem, scale_notes=notes)
     if scenario.rules.shortage_cost is not None and (any_weights or not _only_cost(problem.shares)):
         problem = _with_allowance(problem, options, clock)
     return problem
@@ -166,23 +177,6 @@ def prepare(case: Case, scenario: Scenario, options: Options, clock: Clock, *, a
 
 def _only_cost(shares: Mapping[str, float]) -> bool:
     return not any(share for name, share in shares.items() if name != "cost")
-
-
-def _range_scales(problem: Problem, base: Network, options: Options, clock: Clock) -> dict[str, float]:
-    """Scales from the designs that optimise one pillar each. Where these do not differ, the worst chain's stand."""
-    worst = {name: worst_chain_scale(base, name) for name in problem.scales}
-    pillars = [pillar for pillar, members in PILLARS.items() if set(members) & set(worst)]
-    extremes: list[Plan] = []
-    for done, pillar in enumerate(pillars):
-        # Default weights inside the pillars, so that moving a slider does not move the scales.
-        weights = Weights(**(dict.fromkeys(PILLARS, TIE_BREAK) | {pillar: 1.0}))
-        goal = Goal(prices(weights.shares(worst), worst))
-        task = search(base, goal, options, clock.part(1 / (len(pillars) - done)), [p.running for p in extremes])
-        if task.best is None:
-            return dict(problem.scales)
-        extremes.append(task.best)
-    spreads = range_scales(np.array([plan.figures for plan in extremes]))
-    return {name: problem.scenario.scales.get(name) or spreads.get(name, worst[name]) for name in worst}
 
 
 def _with_allowance(problem: Problem, options: Options, clock: Clock) -> Problem:

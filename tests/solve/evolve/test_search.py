@@ -1,4 +1,5 @@
 import itertools
+from dataclasses import replace
 from importlib import import_module
 
 import numpy as np
@@ -125,3 +126,11 @@ def test_with_no_weight_on_cost_the_cheapest_of_the_best_designs_is_chosen():
 def test_bad_arguments_are_refused_by_name(small, arguments):
     with pytest.raises(sscnd.InputError, match=next(iter(arguments))):
         sscnd.solve(small, **arguments)
+
+
+def test_a_what_if_takes_over_the_range_scales_of_the_design_it_starts_from(small):
+    ranged = sscnd.Scenario(scaling="range")
+    base = sscnd.solve(small, ranged, seconds=None, generations=1)
+    marked = replace(base, scales={name: 2 * scale for name, scale in base.scales.items()})
+    grown = ranged.with_value("changes.demand", 1.05)
+    assert sscnd.solve(small, grown, seconds=None, generations=1, start=[marked]).scales == marked.scales
