@@ -121,7 +121,8 @@ def build_case(drafts: list[Draft], findings: Findings, name: str) -> Case:
         before = len(findings.problems)
         check_lanes(tables, findings)
         can_reach = cells_are_whole and len(findings.problems) == before
-        figures.check_units(tables, can_reach and check_reach(tables, settings, findings), findings)
+        estimates_freight = can_reach and check_reach(tables, settings, findings)
+        figures.check_units(tables, settings.currency, estimates_freight, findings)
         figures.check_weights(tables, findings)
     findings.raise_problems()
     figures.warn_of_rates(tables["lanes"], findings)

@@ -14,9 +14,14 @@ def objects(values: Sequence[Any]) -> np.ndarray:
     return np.fromiter(values, dtype=object, count=len(values))
 
 
+def _factorized(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Only floats can be NaN here, and looking for it among objects doubles the time."""
+    return pd.factorize(values, use_na_sentinel=values.dtype == object)
+
+
 def mapped(values: np.ndarray, change: Callable[[Any], Any], dtype: type = object) -> np.ndarray:
     """`change` applied to each value, at the cost of one call for each distinct value."""
-    codes, distinct = pd.factorize(values, use_na_sentinel=False)
+    codes, distinct = _factorized(values)
     return np.fromiter(map(change, distinct), dtype=dtype, count=len(distinct))[codes]
 
 
@@ -33,7 +38,7 @@ def first_alike(*keys: np.ndarray) -> np.ndarray:
     """For each row, the first row that has the same keys."""
     group = np.zeros(len(keys[0]), dtype=np.int64)
     for key in keys:
-        codes, values = pd.factorize(key, use_na_sentinel=False)
+        codes, values = _factorized(key)
         group = pd.factorize(group * len(values) + codes)[0]
     return np.unique(group, return_index=True)[1][group]
 

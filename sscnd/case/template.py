@@ -39,6 +39,7 @@ _EXAMPLES = {
     "lanes": [{"from": "Example mill", "to": "Example works", "distance": 460}],
 }  # fmt: skip
 
+_GUIDE_WIDTH = 110
 _ADVICE = (
     "Only plants and customers are needed. Replace the invented example rows, and delete those you do not replace.",
     "Point at a header to see what it means. The darker headers are required.",
@@ -67,9 +68,10 @@ def template_bytes() -> bytes:
         sheet = book.add_worksheet("Read me")
         sheet.hide_gridlines(2)
         sheet.set_column(0, 0, 14, book.add_format({"bold": True, "valign": "top"}))
-        sheet.set_column(1, 1, 110, book.add_format({"text_wrap": True, "valign": "top"}))
+        sheet.set_column(1, 1, _GUIDE_WIDTH, book.add_format({"text_wrap": True, "valign": "top"}))
         sheet.write_string(0, 1, "How to fill in this workbook", book.add_format({"bold": True, "font_size": 14}))
         for row, cells in enumerate(guide, start=2):
+            sheet.set_row(row, 16 * (1 + len(cells[1]) // _GUIDE_WIDTH))  # not every program fits wrapped rows
             sheet.write_row(row, 0, cells)
         add_tables(book, frames, example)
     return buffer.getvalue()

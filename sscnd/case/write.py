@@ -76,8 +76,8 @@ def add_tables(book: xlsxwriter.Workbook, frames: Mapping[str, pd.DataFrame], ca
         for index, column in enumerate(map(TABLES[name].column, frame.columns)):
             values = frame[column.name].tolist()
             is_text = column.kind == "text"
-            longest = max(map(len, [column.name, *(values if is_text else ["1234567890"])]))
-            sheet.set_column(index, index, min(longest + 3, 40), as_text if is_text else None)
+            longest = max(map(len, [column.name, *(values if is_text else ())]))
+            sheet.set_column(index, index, min(max(longest + 3, 13), 40), as_text if is_text else None)
             sheet.write_string(0, index, column.name, headers[column.required])
             sheet.write_comment(0, index, column.help, {"x_scale": 2, "y_scale": 1.5})
             for row, value in enumerate(values, start=1):

@@ -133,6 +133,7 @@ def test_units_that_clash_across_tables_are_refused(capacity, demand):
 
 
 def test_two_currencies_are_refused():
+    assert "setting" in refusal(plants=plant("fixed_cost", "$5"), settings="key,value\ncurrency,EUR").message
     assert "EUR" in str(refusal(plants=plant("fixed_cost,unit cost (EUR)", "¥5,2")))
     assert read_uploads(uploads(plants=plant("fixed_cost,unit cost (CNY)", "¥5,2"))).plants["fixed_cost"][0] == 5
 

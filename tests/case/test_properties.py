@@ -55,7 +55,7 @@ class Form:
             return [header, *(self.spelling(v, VALUE_ALIASES[v]) if v in VALUE_ALIASES else v for v in values)]
         if column.unit == "money" and self.chance():
             header, values = f"{header} (thousands)", values / 1000
-        sign = "$" if column.unit.startswith("money") and self.chance() else ""
+        sign = ("CNY " if self.encoding == "gbk" else "¥") if column.unit.startswith("money") and self.chance() else ""
         return [header, *(self.number(value, sign) for value in values)]
 
     def rows(self, table, frame):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sscnd.case.cells.units import MASS_NAMES, same_currency
+from sscnd.case.cells.units import MASS_NAMES, parse_unit, same_currency
 from sscnd.case.problems import Findings, Source, shown
 from sscnd.case.rows import Rows, Tables, among, mapped
 from sscnd.case.schema import TABLES, TIERS
@@ -37,7 +37,7 @@ def _stated_units(tables: Tables) -> dict[str, dict[str, _Stated]]:
     return found
 
 
-def check_units(tables: Tables, estimates_freight: bool, findings: Findings) -> None:
+def check_units(tables: Tables, currency: str, estimates_freight: bool, findings: Findings) -> None:
     """Nothing converts currencies, periods or the unit that goods are counted in, so a case may state one of each."""
     stated = _stated_units(tables)
     for kind, places in stated.items():
@@ -47,6 +47,12 @@ def check_units(tables: Tables, estimates_freight: bool, findings: Findings) -> 
                 message = f"This is {per} {second.name}, but {first} is {per} {first.name}."
                 fix = "Convert one, so that the whole case uses the same unit."
                 findings.problems.append(second.source.problem(message, fix, column=second.column))
+    unit = parse_unit(currency)
+    labelled = str(unit.above.get("currency", "")) if unit else ""
+    for money in stated.get("currency", {}).values():
+        if labelled and not same_currency(labelled, money.name):
+            message = f"This is in {money.name}, but the currency setting is {currency}."
+            findings.problems.append(money.source.problem(message, "Make them agree.", column=money.column))
     for period in stated.get("period", {}).values():
         remarks = findings.notes if period.name == "year" else findings.warnings
         remarks.append(

@@ -65,7 +65,7 @@ def xlsx_marks(archive: ZipFile, budget: Budget) -> dict[str, Marks]:
             marks.columns = max(marks.columns, *map(_column_number, {letters for letters, _ in cells}), 0)
             marks.hides_rows |= b"hidden=" in piece and bool(_HIDDEN_ROW.search(piece))
             budget.check(marks.rows, marks.columns, name)
-            if _FORMULA.search(piece) or _ERROR.search(piece):
+            if any(sign in piece for sign in (b"<f", b":f", b'"e"', b"'e'")):
                 results |= {(name, *cell): value for cell, value in _find_faults(piece, marks).items()}
         budget.spend(marks.rows, marks.columns, name)
     # Programs that cannot calculate store 0 for every formula, and ask Excel to calculate on opening.

@@ -58,7 +58,8 @@ def clean_cell(cell: object) -> object:
 def grid(rows: Sequence[Sequence[object]]) -> np.ndarray:
     width = max(map(len, rows), default=0)
     flat = chain.from_iterable(row if len(row) == width else _padded(row, width) for row in rows)
-    cells = [cell.strip(_INVISIBLE) if type(cell) is str else clean_cell(cell) for cell in flat]  # saves most calls
+    # Text and floats are nearly all cells, and are spared the call.
+    cells = [c.strip(_INVISIBLE) if type(c) is str else c if type(c) is float else clean_cell(c) for c in flat]
     return np.array(cells, dtype=object).reshape(len(rows), width)
 
 
