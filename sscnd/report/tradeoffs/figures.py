@@ -133,10 +133,7 @@ def sweep_panels(study: Study, chosen: str | None = None) -> go.Figure:
         rows, columns, subplot_titles=titles, x_title=title, vertical_spacing=0.4 / rows, horizontal_spacing=0.07
     )
     for at, name in enumerate(names):
-        values = [
-            p.design and in_unit(name, {**p.design.indicators, "unmet_demand": p.design.unmet_demand}[name])
-            for _, p in placed
-        ]
+        values = [_figure(point.design, name) for _, point in placed]
         trace = go.Scatter(
             x=[x for x, _ in placed],
             y=values,
@@ -175,6 +172,12 @@ def ring(x: float, y: float) -> dict[str, Any]:
 def _design(point: Point) -> Design:
     assert point.design is not None
     return point.design
+
+
+def _figure(design: Design | None, name: str) -> float | None:
+    if design is None:
+        return None
+    return design.unmet_demand if name == "unmet_demand" else in_unit(name, design.indicators[name])
 
 
 def _doubt(points: Sequence[Point]) -> dict[str, Any]:
