@@ -16,17 +16,9 @@ from sscnd.solve.problem import Problem
 from sscnd.studies.archive import Archive, Question, gap_between
 from sscnd.studies.curve import COMBINED, Curve, Side, cost_goal, knee, reached_by_weights
 from sscnd.studies.points import check_count, check_numbers, study_of
-from sscnd.studies.session import (
-    FIRST_LOOK,
-    FULL_SECONDS,
-    TIE_BREAK,
-    Session,
-    Stage,
-    StudyOptions,
-    brief_seconds,
-    second_looks,
-)
+from sscnd.studies.session import Session, StudyOptions
 from sscnd.studies.study import Point, Study
+from sscnd.studies.timing import FIRST_LOOK, FULL_SECONDS, TIE_BREAK, Stage, brief_seconds, second_looks
 
 CARBON_WEIGHTS = (0.1, 0.4, 0.7, 1.0)
 LOOSE_END = 1e-3

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
-from typing import NamedTuple, NoReturn, Self, TypedDict
+from typing import NoReturn, Self, TypedDict
 
 from sscnd.case import Case
 from sscnd.errors import InputError
@@ -23,11 +23,9 @@ from sscnd.studies.cluster import Cluster
 from sscnd.studies.jobs import Job, Outcome, WorkerLostError, run_job
 from sscnd.studies.processes import LocalProcesses
 from sscnd.studies.study import OnUpdate, Stop, Study
+from sscnd.studies.timing import FULL_SECONDS, Stage
 
-FULL_SECONDS = 10.0
-LEAST_USUAL_SECONDS = 1.4
 LEAST_SECONDS = 0.1
-FIRST_LOOK, TIE_BREAK = 0.85, 0.4  # a search's part of the time for one design
 POLL_SECONDS = 0.05
 REPORT_SECONDS = 0.25
 MOST_FOUND = 30
@@ -49,31 +47,12 @@ class StudyOptions(TypedDict, total=False):
     stop: Stop | None
 
 
-class Stage(NamedTuple):
-    """Searches that may run side by side: how many are expected, and each one's part of the time for a design."""
-
-    searches: int
-    effort: float
-
-
-def second_looks(designs: int) -> Stage:
-    """Time for a few of the least sure designs, and for more where earlier searches have left some."""
-    return Stage(min(designs, 2), min(0.075 * designs, 0.5))
-
-
 @dataclass(frozen=True)
 class _Search:
     question: Question
     future: Future[Outcome]
     began: float
     seconds: float
-
-
-def brief_seconds(network: Network) -> float:
-    """The default time for each design of a study that has many: they start warm, and a small case needs little."""
-    if not network.rules.splits_freely:
-        return FULL_SECONDS  # these rules need the MILP, which a start helps far less
-    return min(max(math.sqrt(len(network.lanes.leg)) / 36, LEAST_USUAL_SECONDS), FULL_SECONDS)
 
 
 class Session:

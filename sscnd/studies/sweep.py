@@ -17,8 +17,9 @@ from sscnd.solve.problem import Problem, check_serves_somebody
 from sscnd.studies.archive import Archive, Question, least_sure_first
 from sscnd.studies.points import MOST_POINTS, check_list, check_numbers, study_of
 from sscnd.studies.pool import rivals, with_share
-from sscnd.studies.session import FIRST_LOOK, Session, Stage, StudyOptions, brief_seconds, second_looks
+from sscnd.studies.session import Session, StudyOptions
 from sscnd.studies.study import Point, Study
+from sscnd.studies.timing import FIRST_LOOK, Stage, brief_seconds, second_looks
 from sscnd.studies.weighted import Weighting, solve_weightings
 
 KEYS = tuple(f"{section}.{field.name}" for section, kind in SECTIONS.items() for field in fields(kind))

@@ -14,17 +14,9 @@ from sscnd.studies.archive import Archive, Question, least_sure_first
 from sscnd.studies.curve import COMBINED, Side, cost_goal, with_other_pillars
 from sscnd.studies.points import check_count, study_of
 from sscnd.studies.pool import live_pillars
-from sscnd.studies.session import (
-    FIRST_LOOK,
-    FULL_SECONDS,
-    TIE_BREAK,
-    Session,
-    Stage,
-    StudyOptions,
-    brief_seconds,
-    second_looks,
-)
+from sscnd.studies.session import Session, StudyOptions
 from sscnd.studies.study import Point, Study
+from sscnd.studies.timing import FIRST_LOOK, FULL_SECONDS, TIE_BREAK, Stage, brief_seconds, second_looks
 
 MOST_GRID_STEPS = 18
 

@@ -64,7 +64,7 @@ def test_click_a_pareto_point_export_that_design_and_explore_the_weights(page, w
     go(page, "Weights")
     expect(cost_card(page)).to_have_text("110")
     expect(page.get_by_text("These weights value a tonne of CO₂ at 600.")).to_be_visible()
-    page.get_by_role("slider", name="Economic", exact=True).press("Home")
+    page.get_by_role("slider", name="Economic").press("Home")
     expect(cost_card(page)).to_have_text("200")
     settle(page)
     click(page, page.locator("[class*=st-key-triangle] .scatterlayer .point").nth(40))
