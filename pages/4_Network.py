@@ -3,7 +3,7 @@
 import streamlit as st
 
 from sscnd.ui import current_run, open_page, run_panel
-from sscnd.ui.design import breakdowns, decision_tables, design_summary, flow_view, map_view
+from sscnd.ui.design import assumptions, breakdowns, decision_tables, design_summary, flow_view, map_view
 from sscnd.ui.whatif import baseline_panel
 
 VIEWS = {
@@ -12,6 +12,7 @@ VIEWS = {
     "Decisions": decision_tables,
     "Flows": flow_view,
     "Cost and carbon": breakdowns,
+    "Assumptions": assumptions,
 }
 
 desk = open_page("Network", needs="design")

@@ -8,6 +8,7 @@ from plotly.graph_objects import Figure
 
 from sscnd.report.numbers import cell_decimals
 
+ROWS_BEFORE_SCROLLING = 20
 CHART_CONFIG = {"displaylogo": False, "modeBarButtonsToRemove": ["lasso2d", "select2d", "autoScale2d"]}
 
 
@@ -28,4 +29,5 @@ def table(frame: pd.DataFrame, **options: Any) -> Any:
         else:
             formats[str(name)] = st.column_config.NumberColumn(format=f"%,.{max(places, default=0)}f")
     formats |= options.pop("column_config", {})
+    options.setdefault("height", "content" if len(frame) <= ROWS_BEFORE_SCROLLING else "auto")
     return st.dataframe(frame, hide_index=True, column_config=formats, placeholder="", **options)

@@ -1,5 +1,5 @@
 // Holds the map's own page in a frame, and passes on the site that is clicked there.
-export default function ({ data, parentElement, setStateValue }) {
+export default function ({ data, parentElement, setTriggerValue }) {
   let frame = parentElement.querySelector("iframe");
   if (!frame) {
     frame = parentElement.appendChild(document.createElement("iframe"));
@@ -13,7 +13,7 @@ export default function ({ data, parentElement, setStateValue }) {
   window.removeEventListener("message", frame.listener);
   frame.listener = (event) => {
     if (data.clickable && event.source === frame.contentWindow && event.data?.sscndSite) {
-      setStateValue("site", event.data.sscndSite);
+      setTriggerValue("site", event.data.sscndSite);
     }
   };
   window.addEventListener("message", frame.listener);

@@ -14,7 +14,7 @@ from sscnd.ui.charts import chart
 
 SCRIPT = Path(__file__).with_name("map_frame.js").read_text(encoding="utf-8")
 MAPS_IN_MEMORY = 12
-FILL_WINDOW = "max(440px, 100vh - 325px)"
+FILL_WINDOW = "max(500px, 100vh - 325px)"
 
 _page = lru_cache(MAPS_IN_MEMORY)(map_html)
 
@@ -30,7 +30,7 @@ def network_map(
     legs: Collection[str] | None = None,
     street_tiles: bool = False,
 ) -> tuple[str, str] | None:
-    """Draw a design, or without one the case's sites, and return the tier and name of the site last clicked.
+    """Draw a design, or without one the case's sites, and return the tier and name of a site just clicked.
 
     With no `height` it fills the window below the indicators. A case without places gets a diagram of its tiers.
     """

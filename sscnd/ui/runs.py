@@ -8,6 +8,7 @@ import streamlit as st
 
 from sscnd.model import Scenario
 from sscnd.report import for_markdown
+from sscnd.report.sentences import counted
 from sscnd.ui.desk import AWAITED, Desk
 from sscnd.ui.messages import as_markdown, errors_as_messages, show_error
 from sscnd.ui.navigation import page_link
@@ -38,12 +39,24 @@ def launch(
         kind=kind,
         options=options,
         start=start,
-        label=label or (weights_title(scenario.weights) if kind == "solve" else ""),
+        label=label or (_solve_title(desk, scenario) if kind == "solve" else ""),
         scenario_name=desk.scenario_title if scenario == desk.scenario else "",
         case_version=case_version,
     )
     watch(desk, slot or kind, run_id)
     return run_id
+
+
+def rules_in_force(scenario: Scenario) -> str:
+    """Such as "2 rules and 1 change", or nothing."""
+    stated = scenario.to_dict()
+    return " and ".join(counted(len(stated[part]), part[:-1]) for part in ("rules", "changes") if part in stated)
+
+
+def _solve_title(desk: Desk, scenario: Scenario) -> str:
+    if desk.scenario_name and scenario == desk.scenario and not desk.scenario_edited:
+        return desk.scenario_name
+    return ", ".join(filter(None, [weights_title(scenario.weights), rules_in_force(scenario)]))
 
 
 def watch(desk: Desk, slot: str, run_id: int) -> None:

@@ -1,5 +1,6 @@
 """What a planner does in the browser."""
 
+from playwright.sync_api import TimeoutError as PlaywrightTimeout
 from playwright.sync_api import expect
 
 IDLE = """() => document.querySelector('[data-testid="stApp"]')?.dataset.testScriptState === "notRunning"
@@ -22,12 +23,22 @@ def go(page, name):
 
 def button(page, name):
     """The button with this label, whatever its icon."""
-    return page.get_by_role("button").filter(has=page.get_by_text(name, exact=True), visible=True)
+    buttons = page.locator("button:not([data-testid=stBaseButton-header])")
+    return buttons.filter(has=page.get_by_text(name, exact=True), visible=True)
 
 
 def choose(page, label, option):
-    page.get_by_test_id("stSelectbox").filter(has=page.get_by_text(label)).get_by_role("combobox").click()
-    page.get_by_role("option", name=option).first.click()
+    box = page.get_by_test_id("stSelectbox").filter(has=page.get_by_text(label)).get_by_role("combobox")
+    # The list shuts if the page scrolls or shifts under it, as it does while a fold is opening.
+    for attempts_left in reversed(range(10)):
+        box.click()
+        try:
+            page.get_by_role("option", name=option).first.click(timeout=5000)
+            return
+        except PlaywrightTimeout:
+            if not attempts_left:
+                raise
+            box.blur()
 
 
 def upload(page, paths):

@@ -2,10 +2,12 @@
 
 import sqlite3
 from contextlib import closing
+from functools import cache
 from pathlib import Path
 
 import pandas as pd
 import pytest
+from streamlit.components.v2.component_manager import BidiComponentManager
 from streamlit.testing.v1 import AppTest
 
 from sscnd.case import make_case
@@ -24,6 +26,7 @@ PLANTS = b"name,city,capacity,fixed_cost\nNorth,Tianjin,900,400\nCentral,Wuhan,1
 CUSTOMERS = b"name,city,demand\nCapital,Beijing,500\n"
 
 
+@cache
 def small_case(demand=500, name="Small"):
     plants = [
         {"name": "North", "latitude": 39, "longitude": 117, "fixed_cost": 400, "status": "existing"},
@@ -33,6 +36,12 @@ def small_case(demand=500, name="Small"):
     return make_case({"plants": plants, "customers": customers}, name)
 
 
+@pytest.fixture(autouse=True)
+def no_component_search(monkeypatch):
+    """Each new test tab would search every installed package for components, which is slow."""
+    monkeypatch.setattr(BidiComponentManager, "discover_and_register_components", lambda *_, **__: None)
+
+
 @pytest.fixture
 def workspace(tmp_path, monkeypatch):
     with Workspace(tmp_path, slots=0) as workspace:
@@ -40,10 +49,15 @@ def workspace(tmp_path, monkeypatch):
         yield workspace
 
 
+@cache
+def best_design(case, scenario):
+    return solve(case, Scenario.from_toml(scenario), method="exact")
+
+
 def end_run(workspace, run_id, **ending):
     recorder, run = Recorder(workspace, run_id), workspace.runs.get(run_id)
     if not ending:
-        design = solve(workspace.cases.load(run.case_id), run.scenario, method="exact")
+        design = best_design(workspace.cases.load(run.case_id), run.scenario.to_toml())
         recorder.study = Study(kind="solve", points=(Point(key="best", label=run.label, design=design),))
     recorder.save(**ending or {"state": "done"})
     return workspace.runs.get(run_id)
@@ -104,6 +118,15 @@ def test_each_view_of_the_network_has_its_figures(workspace, view):
     tab = open_tab("Network")
     tab.session_state["network_tab"] = view
     assert len(checked(tab.run()).dataframe[0].value) > 0
+
+
+def test_the_scenario_behind_a_design_is_shown_and_can_be_taken_up(workspace):
+    run = solved(workspace, scenario=Scenario().with_value("rules.close", ["Central"]))
+    tab = open_tab("Network", case=run.case_id)
+    tab.session_state["network_tab"] = "Assumptions"
+    assert "Central" in checked(tab.run()).table[0].value.to_string()
+    tab.session_state["network_tab"] = "Assumptions"
+    assert press(tab, "Work on from").session_state["desk"].scenario == run.scenario
 
 
 def test_solve_uses_the_sliders_and_its_design_becomes_the_selected_one(workspace):

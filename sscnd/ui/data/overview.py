@@ -24,7 +24,7 @@ def case_overview(case: Case, key: str) -> None:
             st.warning(f"**Check these**\n\n{bullets(case.warnings)}", icon=":material/warning:")
     facts, places = st.columns([2, 3], gap="medium")
     with facts:
-        table(_tables_read(case), height="content")
+        table(_tables_read(case))
         demand = case.customers.groupby("product", sort=False, as_index=False)["demand"].sum()
         table(demand.replace({"product": {"": "All"}}).set_axis(["Product", "Demand (units)"], axis=1))
     with places:

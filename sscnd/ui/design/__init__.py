@@ -4,9 +4,10 @@ from sscnd.ui.design.downloads import design_link, downloads
 from sscnd.ui.design.map_view import map_view
 from sscnd.ui.design.run_list import run_list
 from sscnd.ui.design.solving import solve_form, solve_progress
-from sscnd.ui.design.views import breakdowns, decision_tables, design_summary, flow_view
+from sscnd.ui.design.views import assumptions, breakdowns, decision_tables, design_summary, flow_view
 
 __all__ = [
+    "assumptions",
     "breakdowns",
     "decision_tables",
     "design_link",

@@ -4,6 +4,7 @@ import streamlit as st
 
 from sscnd.case import LEGS
 from sscnd.report import for_markdown, label
+from sscnd.report.maps import can_map
 from sscnd.report.network import describe_node, nodes
 from sscnd.ui.design.views import goods
 from sscnd.ui.desk import Desk
@@ -26,7 +27,8 @@ def map_view(desk: Desk) -> None:
         )
         legs = [leg for leg in LEGS if (design.flows["leg"] == leg).any()]
         legs = st.multiselect("Legs", legs, format_func=label, placeholder="All", help="Draw only these steps.")
-        streets = st.toggle("Street map", help="Fetches the background from OpenStreetMap, so it needs the internet.")
+        about = "Fetches the background from OpenStreetMap, so it needs the internet."
+        streets = can_map(case) and st.toggle("Street map", help=about)
     with canvas:
         clicked = network_map(
             case,
@@ -45,16 +47,15 @@ def map_view(desk: Desk) -> None:
 def _site_panel(desk: Desk, clicked: tuple[str, str] | None) -> None:
     places = {(node.tier, node.name): node for node in nodes(desk.design_case, desk.design).itertuples()}
     key = f"site_{desk.case_id}"
-    if clicked != st.session_state.get("last_clicked"):
-        st.session_state["last_clicked"] = clicked
-        st.session_state[key] = clicked if clicked in places else None
+    if clicked in places:
+        st.session_state[key] = clicked
     site = st.selectbox(
         "Site",
         places,
         index=None,
         format_func=lambda site: f"{site[1]} ({site[0]})",
         key=key,
-        placeholder="Click one on the map",
+        placeholder="Choose, or click the map" if can_map(desk.design_case) else "Choose one",
         help="See what a site does in this design, and force a plant or distributor open or closed.",
     )
     if site is None:

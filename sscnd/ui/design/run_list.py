@@ -5,7 +5,9 @@ from datetime import UTC, datetime, timedelta
 
 import streamlit as st
 
+from sscnd.model.design import PROVEN_GAP
 from sscnd.report import amount, for_markdown, percent
+from sscnd.report.numbers import rounded_up
 from sscnd.ui.desk import Desk
 from sscnd.ui.messages import errors_as_messages
 from sscnd.ui.navigation import go_to, open_design
@@ -30,6 +32,8 @@ def run_list(desk: Desk) -> None:
         st.subheader("Runs", anchor=False)
         active = sum(run.active for run in runs)
         st.fragment(_rows, run_every=POLL_SECONDS if active else None)(desk, active)
+    if run := st.session_state.pop("run_to_delete", None):
+        _confirm_delete(desk, run)  # out here, since the next poll would close a dialog opened among the rows
 
 
 def _rows(desk: Desk, active: int) -> None:
@@ -53,7 +57,7 @@ def _describe(desk: Desk, run: Run) -> str:
         info = desk.workspace.designs.info(run.design_id)
         currency = desk.case.settings.currency if not run.out_of_date else desk.load_design(info.id).currency
         facts += [amount(name, info.indicators[name], currency) for name in ("cost", "carbon") if name in info.scales]
-        facts.append("" if info.gap is None else f"within {percent(max(info.gap, 1e-4))} of the best")
+        facts.append("" if info.gap is None else f"within {percent(rounded_up(max(info.gap, PROVEN_GAP)))} of the best")
         facts.append(f"{amount('quantity', info.unmet_demand)} of demand unmet" if info.unmet_demand else "")
     else:
         facts.append(run.message.partition("\n")[0])
@@ -74,14 +78,14 @@ def _actions(desk: Desk, run: Run) -> None:
     action = st.menu_button("More", options, key=f"more_{run.id}", help="Repeat, stop or delete this run.")
     if action == "Run again":
         run_again(desk, run)
-    elif action == "Delete":
-        _confirm_delete(desk, run)
     elif action:
         with errors_as_messages():
             if action == "Show above":
                 watch(desk, "solve", run.id)
             elif action == "Stop":
                 desk.workspace.runs.stop(run.id)
+            elif action == "Delete":
+                st.session_state["run_to_delete"] = run
             else:
                 desk.use_scenario(run.scenario, "")
             st.rerun()

@@ -4,21 +4,21 @@ import streamlit as st
 
 from sscnd.report import for_markdown, percent
 from sscnd.report.figures import convergence
-from sscnd.report.sentences import counted
+from sscnd.report.numbers import rounded_up
 from sscnd.ui.charts import chart
 from sscnd.ui.controls import solver_settings
 from sscnd.ui.design.views import design_summary
 from sscnd.ui.desk import Desk
 from sscnd.ui.messages import errors_as_messages
 from sscnd.ui.navigation import open_design, page_link
-from sscnd.ui.runs import launch
+from sscnd.ui.runs import launch, rules_in_force
 from sscnd.ui.weights import weight_sliders
 from sscnd.workspace import Run
 
 
 @st.fragment
 def solve_form(desk: Desk) -> None:
-    stated = weight_sliders(desk).to_dict()
+    scenario = weight_sliders(desk)
     options = solver_settings("solve")
     can_resume = bool(desk.design_id) and not desk.design_info.out_of_date
     resume = can_resume and st.checkbox(
@@ -31,8 +31,8 @@ def solve_form(desk: Desk) -> None:
         with errors_as_messages():
             launch(desk, "solve", options, start=[desk.design_id] if resume else [])
             st.rerun()
-    in_force = [counted(len(stated[part]), part[:-1]) for part in ("rules", "changes") if part in stated]
-    page_link("Scenario", f"{' and '.join(in_force)} in force" if in_force else "Add rules or what-if changes")
+    in_force = rules_in_force(scenario)
+    page_link("Scenario", f"{in_force} in force" if in_force else "Add rules or what-if changes")
 
 
 def solve_progress(desk: Desk, run: Run) -> None:
@@ -50,9 +50,10 @@ def solve_progress(desk: Desk, run: Run) -> None:
             open_design(desk, run.design_id)
     design_summary(design, final=not run.active)
     score = design.objective if run.objective is None else run.objective
-    margin = f" · at most {percent(1 - run.bound / score)} above the best possible" if run.bound and score else ""
+    gap = 1 - run.bound / score if run.active and run.bound and score else 0
+    margin = f" · at most {percent(rounded_up(gap))} from the best possible" if gap > 0 else ""
     st.caption(
-        f"**Best score {score:.5g}**{margin if run.active else ''}",
+        f"**Best score {score:.5g}**{margin}",
         help="The score is the weighted sum of the eight indicators, each divided by its scale. Lower is better.",
     )
     chart(convergence(run.trace, run.bound, until=run.seconds).update_layout(height=220), key="convergence")

@@ -1,5 +1,6 @@
 """A design's summary, charts and tables."""
 
+import pandas as pd
 import streamlit as st
 
 from sscnd.model import Design
@@ -12,10 +13,10 @@ from sscnd.report import (
     tables,
 )
 from sscnd.report.figures import breakdown_bars, sankey, utilisation_bars
+from sscnd.report.provenance import assumptions_table
 from sscnd.ui.cards import indicator_cards
 from sscnd.ui.charts import chart, table
 from sscnd.ui.desk import Desk
-from sscnd.ui.messages import bullets
 
 
 def design_summary(design: Design, final: bool = True) -> None:
@@ -47,14 +48,26 @@ def decision_tables(desk: Desk) -> None:
         chart(utilisation_bars(design), key="utilisation")
     with figures:
         table(tables.utilisation(design))
-    st.subheader("What this design was solved for", anchor=False)
-    table(scenario_table(design.scenario, design.currency), height="content")
-    if design.notes:
-        st.markdown(bullets(design.notes))
-    about = "Make this design's weights, rules and changes the current scenario."
-    if design.scenario != desk.scenario and st.button("Work on from this scenario", help=about):
-        desk.use_design_scenario()
-        st.rerun()
+
+
+def assumptions(desk: Desk) -> None:
+    design = desk.design
+    asked, assumed = st.columns(2, gap="medium")
+    with asked:
+        st.subheader("What it was solved for", anchor=False)
+        about = "Make this design's weights, rules and changes the current scenario."
+        if design.scenario != desk.scenario and st.button("Work on from this scenario", help=about):
+            desk.use_design_scenario()
+            st.rerun()
+        _text_table(scenario_table(design.scenario, design.currency))
+    with assumed:
+        st.subheader("What it rests on", anchor=False)
+        _text_table(assumptions_table(desk.design_case, design))
+
+
+def _text_table(frame: pd.DataFrame) -> None:
+    """Wraps the sentences that a grid would cut short."""
+    st.table(frame.map(for_markdown), hide_index=True, border="horizontal")
 
 
 @st.fragment
