@@ -21,7 +21,7 @@ test-wheel: .venv/installed-dev
 	$(BIN)/python -m build --outdir "$$elsewhere"; \
 	$(BIN)/python -m venv "$$elsewhere/venv"; \
 	"$$elsewhere/venv/bin/python" -m pip install --quiet "$$elsewhere"/*.whl; \
-	(cd "$$elsewhere" && venv/bin/sscnd generate case && venv/bin/sscnd solve case --seconds 3 --html design.html); \
+	(cd "$$elsewhere" && venv/bin/sscnd generate case && venv/bin/sscnd solve case --html design.html); \
 	SSCND_COMMAND="$$elsewhere/venv/bin/sscnd" SSCND_REQUIRE_BROWSER=1 $(BIN)/python -m pytest tests/browser $(ARGS)
 
 $(BIN)/python:

@@ -73,8 +73,9 @@ class Designs:
 
 def _info(row: sqlite3.Row) -> DesignInfo:
     fields = dict(zip(row.keys(), row, strict=True))
-    summary = _summary(fields.pop("summary"))
-    return DesignInfo(**fields | summary | {"out_of_date": bool(fields["out_of_date"])})
+    fields |= _summary(fields.pop("summary"))
+    fields["out_of_date"] = bool(fields["out_of_date"])
+    return DesignInfo(**fields)
 
 
 @lru_cache(SUMMARIES_IN_MEMORY)
