@@ -22,7 +22,7 @@ MOST_ISLAND_COLUMNS = 8_000_000  # summed over the islands, to bound their memor
 LEAST_ISLAND_SECONDS = 1.5  # a further process takes about a second to start
 STALLED_GENERATIONS, SMALL_STALLED_GENERATIONS = 500, 25
 FRUITLESS_GENERATIONS = 3
-NODES_PER_GENERATION = 200
+REPEATABLE_NODES = 300  # of the MILP, where a generation limit stands in for the clock
 MILP_SHARE = 0.6  # of the time, where one core must do both
 
 log = logging.getLogger(__name__)
@@ -97,7 +97,7 @@ class _Milp:
         if self.started is None:
             task = self.task
             limit: dict[str, Any] = (
-                {"mip_max_nodes": NODES_PER_GENERATION * g} if (g := task.options.generations) else {}
+                {"mip_max_nodes": REPEATABLE_NODES} if task.options.generations else {}
             )
             ceiling = task.score
             usable = task.formulation.columns_of(self._hopeful(island, ceiling))
