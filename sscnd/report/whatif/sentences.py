@@ -8,7 +8,7 @@ from sscnd.model.design import PROVEN_GAP
 from sscnd.report.labels import label
 from sscnd.report.numbers import amount, change, compact, percent, relative_change, verdict
 from sscnd.report.sentences import counted, shortage_sentence
-from sscnd.report.whatif.words import limit_step, limit_title, money
+from sscnd.report.whatif.words import is_like_for_like, limit_step, limit_title, money
 from sscnd.studies.study import Study
 from sscnd.studies.whatif.stepwise import is_complete
 
@@ -42,7 +42,7 @@ def _payback(facts: Mapping[str, Any], design: Design, today: Design) -> str:
         text = f"{running}. Opening and closing cost {money(one_off, design.currency)} once: the payback is {time}."
     else:
         text = f"{running}, so the {money(one_off, design.currency)} for opening and closing has no payback in cost."
-    if today.unmet_demand and not design.scenario.rules.shortage_cost:
+    if not is_like_for_like(today):
         text += (
             " That understates its case, since today's cost is for serving less. Give unmet demand a cost in the "
             "scenario to compare like with like."
@@ -79,6 +79,8 @@ def _score_sentence(design: Design, flipped: Design, lead: str, by_rule: bool) -
     if abs(flipped.objective - design.objective) <= PROVEN_GAP * design.objective:
         return f"{best} scores the same, to within {percent(PROVEN_GAP)}: under these weights the choice is a tie."
     if flipped.objective < design.objective:
+        if verdict("unmet_demand", design.unmet_demand, flipped.unmet_demand) == "worse":
+            return f"{best} scores {size} better, but serves less, which flatters its emissions: compare the costs."
         why = "Your rule on this site stands in its way." if by_rule else "This design is not the best for its weights."
         return f"{best} scores {size} better. {why}"
     if flipped.bound is not None and flipped.bound > design.objective:

@@ -11,7 +11,7 @@ from sscnd.report.numbers import change, verdict
 from sscnd.report.provenance import scenario_table
 from sscnd.report.tables import shortages
 from sscnd.report.whatif.sentences import findings
-from sscnd.report.whatif.words import EFFECTS, SCOPES, limit_label, limit_measure, limit_step
+from sscnd.report.whatif.words import EFFECTS, SCOPES, limit_label, limit_measure, limit_step, no_payback
 from sscnd.report.workbook import Table
 from sscnd.studies.study import Study
 from sscnd.studies.whatif.differences import difference_tables
@@ -89,7 +89,7 @@ def _payback(facts: Mapping[str, float | None], today: Design) -> pd.DataFrame:
         ("Running this design", facts["running_cost"], a_year),
         ("Saving", facts["saving"], a_year),
         ("Opening and closing, in full", facts["one_off_cost"], f"{today.currency} once".strip()),
-        ("Payback time", facts["payback_years"], "never" if facts["payback_years"] is None else "years"),
+        ("Payback time", facts["payback_years"], no_payback(today) if facts["payback_years"] is None else "years"),
     ]
     return pd.DataFrame(rows if facts["one_off_cost"] else rows[:3], columns=["Item", "Value", "Unit"])
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from sscnd.model import Design
 from sscnd.report.labels import label, unit
 from sscnd.report.numbers import amount
 
@@ -52,6 +53,15 @@ def limit_step(kind: str, currency: str) -> str:
     """ "1 unit more", "1 t CO₂ more" or "1 unit less"."""
     counted_in = unit(limit_measure(kind), currency).replace("units", "unit")
     return " ".join(filter(None, ("1", counted_in, "less" if kind.startswith("min_") else "more")))
+
+
+def is_like_for_like(today: Design) -> bool:
+    """False where today's network leaves demand unmet at no cost, which makes it look cheap."""
+    return not today.unmet_demand or bool(today.scenario.rules.shortage_cost)
+
+
+def no_payback(today: Design) -> str:
+    return "Never" if is_like_for_like(today) else "Not comparable"
 
 
 def money(value: float, currency: str) -> str:

@@ -10,6 +10,7 @@ from sscnd.errors import NoDesignError
 from sscnd.model import Design
 from sscnd.report import amount, compact, for_markdown
 from sscnd.report.whatif import findings, study_tables
+from sscnd.report.whatif.words import no_payback
 from sscnd.studies.study import Study
 from sscnd.studies.whatif import against_baseline
 from sscnd.studies.whatif.today import has_existing_sites
@@ -79,9 +80,7 @@ def _rounded(cell: Any) -> Any:
 def _payback_figures(study: Study, currency: str) -> None:
     facts = study.points[0].facts
     saving, years = facts["saving"], facts["payback_years"]
-    payback = (
-        "Nothing to repay" if not facts["one_off_cost"] else "Never" if years is None else f"{compact(years, 2)} years"
-    )
+    payback = no_payback(study.designs["baseline"]) if years is None else f"{compact(years, 2)} years"
     figures = {
         "Saving a year" if saving >= 0 else "Extra cost a year": (
             amount("cost", abs(saving), currency),
@@ -92,7 +91,7 @@ def _payback_figures(study: Study, currency: str) -> None:
             "In full, however many years the case spreads these costs over.",
         ),
         "Payback time": (
-            payback,
+            payback if facts["one_off_cost"] else "Nothing to repay",
             "Opening and closing costs divided by the saving, with no interest. A planning period counts as a year.",
         ),
     }

@@ -8,6 +8,7 @@ from sscnd.model import Changes, Rules, Scenario
 from sscnd.report import write_excel
 from sscnd.report.whatif import explanation_tables, findings, scenario_differences, study_tables
 from sscnd.report.whatif.figures import loss_bars, scope_bars, serving_bars
+from sscnd.solve import solve
 from sscnd.studies.whatif import against_baseline, bottlenecks, cost_to_serve, explain_site, stress_test
 from tests.report.examples import CHINESE, FORMULA, odd_network
 from tests.studies.whatif.examples import cheapest, relocation, two_plants
@@ -47,6 +48,13 @@ def test_why_says_how_much_worse_and_whether_that_is_proven():
     assert "without plant Old scores 25% worse, and it is proven" in text
     assert "better on carbon (-50%); worse on cost (+25%)" in text
     assert "20% better. Your rule" in said(explain_site, case, cheapest(case, close=["Old"]), "Old")
+
+
+def test_why_does_not_praise_a_network_for_serving_less():
+    dirty = {"energy": "diesel", "energy_use": 500}
+    case = two_plants(dirty, dirty)
+    scenario = Scenario(rules=Rules(shortage_cost=14)).with_value("weights.environmental", 5)
+    assert "better, but serves less" in said(explain_site, case, solve(case, scenario, seconds=60), "Far")
 
 
 def test_the_worst_loss_and_the_best_limit_are_named():

@@ -1,5 +1,7 @@
 """Small synthetic cases whose answers can be worked out by hand."""
 
+from functools import cache
+
 from sscnd.case import make_case
 from sscnd.model import Changes, Rules, Scenario
 from sscnd.solve import solve
@@ -7,7 +9,12 @@ from sscnd.solve import solve
 
 def cheapest(case, changes=None, **rules):
     scenario = Scenario(rules=Rules(**rules), changes=Changes(**(changes or {}))).cost_only()
-    return solve(case, scenario, method="exact", seconds=60)
+    return _solved(case, scenario.to_toml())
+
+
+@cache
+def _solved(case, scenario):
+    return solve(case, Scenario.from_toml(scenario), method="exact", seconds=60)
 
 
 def lanes(*rows):

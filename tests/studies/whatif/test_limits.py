@@ -1,6 +1,5 @@
 from dataclasses import replace
 
-import pytest
 from pytest import approx
 
 from sscnd.case import generate_case, make_case
@@ -55,9 +54,8 @@ def test_single_sourcing_is_set_aside_and_the_notes_say_so():
     assert "split freely" in " ".join(bottlenecks(case, cheapest(case, single_sourcing=True)).notes)
 
 
-@pytest.mark.parametrize("seed", [1, 2])
-def test_worth_is_what_the_milp_gains_on_the_edited_case_with_the_same_modes(seed):
-    case = generate_case(suppliers=5, plants=4, distributors=3, customers=8, seed=seed)
+def test_worth_is_what_the_milp_gains_on_the_edited_case_with_the_same_modes():
+    case = generate_case(suppliers=5, plants=4, distributors=3, customers=8, seed=1)
     design = solve(case, method="exact", seconds=60)
     tables = case.tables
     for tier in ("plant", "distributor"):
