@@ -24,6 +24,14 @@ STALLED_GENERATIONS, SMALL_STALLED_GENERATIONS = 500, 25
 FRUITLESS_GENERATIONS = 3
 REPEATABLE_NODES = 300  # of the MILP, where a generation limit stands in for the clock
 MILP_SHARE = 0.6  # of the time, where one core must do both
+# With a good design in hand, HiGHS proves it several times sooner if it does not look for designs of its own.
+PROOF_ONLY = {
+    **{f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")},
+    "mip_heuristic_effort": 0.0,
+    "mip_allow_restart": False,
+    "mip_find_analytic_centre": False,
+    "mip_pscost_minreliable": 1,
+}
 
 log = logging.getLogger(__name__)
 
@@ -96,12 +104,13 @@ class _Milp:
     def start(self, island: Island) -> Future[Any]:
         if self.started is None:
             task = self.task
-            limit: dict[str, Any] = (
+            options: dict[str, Any] = (
                 {"mip_max_nodes": REPEATABLE_NODES} if task.options.generations else {}
             )
+            options |= PROOF_ONLY if task.best else {}
             ceiling = task.score
             usable = task.formulation.columns_of(self._hopeful(island, ceiling))
-            self.started = self._thread.submit(solve_part, task, self.clock, usable, ceiling=ceiling, **limit)
+            self.started = self._thread.submit(solve_part, task, self.clock, usable, ceiling=ceiling, **options)
         return self.started
 
     def _hopeful(self, island: Island, score: float) -> Flags:
