@@ -88,7 +88,7 @@ def _solving(parser: argparse.ArgumentParser, *outputs: str) -> None:
     about = "wall time for the whole command, once the case is read (default: 10 for each design)"
     add("--seconds", type=_number(float, 0, above=True), metavar="N", help=about)
     about = "end after N generations; without --seconds, the run then repeats exactly"
-    add("--generations", type=_number(int, 0), metavar="N", help=about)
+    add("--generations", type=_number(int, 1), metavar="N", help=about)
     add("--seed", type=_number(int, 0), default=0, metavar="N", help="default: 0")
     add("--workers", type=_number(int, 1), metavar="N", help="cores to use (default: all)")
     about = "search on from the designs in an earlier --json file; may be repeated"
