@@ -1,10 +1,12 @@
 """Pickers for the case and the design, and the solver's settings."""
 
+from collections.abc import Callable
 from typing import Any
 
 import streamlit as st
 
 from sscnd.ui.desk import Desk
+from sscnd.ui.messages import errors_as_messages
 from sscnd.workspace import DesignInfo
 
 METHODS = {
@@ -32,31 +34,27 @@ def design_picker(desk: Desk, label: str, key: str, default: int | None = None) 
 
 def design_switch(desk: Desk) -> None:
     """Change the tab's selected design."""
+    about = "The design that the Network, Explain and Export pages show. Every run of this case is here."
     titles = _design_titles(desk, desk.design_id)
-    st.session_state["design_switch"] = desk.design_id
-    st.selectbox(
-        "Show another design",
-        titles,
-        format_func=titles.__getitem__,
-        key="design_switch",
-        help="The design that the Network, Explain and Export pages show. Every run of this case is here.",
-        on_change=lambda: desk.use_design(st.session_state["design_switch"]),
-        width=300,
-    )
+    _switch("Show another design", "design_switch", titles, desk.design_id, desk.use_design, about)
 
 
 def case_picker(desk: Desk) -> None:
     names = {info.id: info.name for info in desk.workspace.cases.all()}
     if len(names) > 1:
-        st.session_state["case_picker"] = desk.case_id
-        st.selectbox(
-            "Case",
-            names,
-            format_func=names.__getitem__,
-            key="case_picker",
-            help="Turn to another case, with its own scenarios and designs. Save an edited scenario first.",
-            on_change=lambda: desk.use_case(st.session_state["case_picker"]),
-        )
+        about = "Turn to another case, with its own scenarios and designs. Save an edited scenario first."
+        _switch("Case", "case_picker", names, desk.case_id, desk.use_case, about)
+
+
+def _switch(label: str, key: str, titles: dict[int, str], chosen: int, use: Callable[[int], None], about: str) -> None:
+    """A picker that shows the desk's choice, wherever that was made."""
+
+    def change() -> None:
+        with errors_as_messages():
+            use(st.session_state[key])
+
+    st.session_state[key] = chosen
+    st.selectbox(label, titles, format_func=titles.__getitem__, key=key, help=about, on_change=change, width=300)
 
 
 def solver_settings(key: str, seconds: float | None = 10) -> dict[str, Any]:

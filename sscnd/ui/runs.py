@@ -15,7 +15,7 @@ from sscnd.ui.navigation import page_link
 from sscnd.ui.weights import weights_title
 from sscnd.workspace import NotFoundError, Run
 
-POLL_SECONDS = 0.7
+POLL_SECONDS = 1
 
 
 def launch(

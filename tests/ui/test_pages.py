@@ -1,5 +1,6 @@
 """The pages without a browser. No worker starts here: a run stays queued until a test gives it an ending."""
 
+import re
 import sqlite3
 from contextlib import closing
 from functools import cache
@@ -233,6 +234,50 @@ def test_a_mapping_by_hand_is_used_and_remembered(workspace):
     later = upload(open_tab("Data"), **files)
     assert "Read 2 plants and 1 customer" in text(later.success)
     assert "as you mapped it before" in text(later.info)
+
+
+def in_editor(tab):
+    tab.session_state["data_tab"] = "Edit tables"
+    return tab
+
+
+def edit_demand(case_id, demand):
+    """A tab with an unsaved edit. Typing in the grid itself needs a browser."""
+    tab = checked(in_editor(open_tab("Data")).run())
+    draft = tab.session_state[f"draft_{case_id}"]
+    draft.edited["customers"] = draft.stored["customers"].assign(demand=demand)
+    return checked(in_editor(tab).run())
+
+
+def test_looking_at_a_table_is_not_an_edit(workspace):
+    workspace.cases.add(small_case())
+    tab = checked(in_editor(open_tab("Data")).run())
+    for table in ("lanes", "settings", "customers"):
+        labelled(in_editor(tab).selectbox, "Table").set_value(table).run()
+        assert "No unsaved changes" in text(checked(tab).caption)
+
+
+def test_a_bad_edit_is_refused_and_kept(workspace):
+    case = workspace.cases.add(small_case())
+    tab = press(in_editor(edit_demand(case.id, -5.0)), "Save changes")
+    assert 'customers, row 1, column "demand"' in text(tab.markdown)
+    assert "Not saved yet: customers" in text(tab.caption)
+    assert workspace.cases.all() == [case]
+
+
+def test_an_edit_does_not_overwrite_that_of_another_tab(workspace):
+    case = workspace.cases.add(small_case())
+    tab = edit_demand(case.id, 700.0)
+    workspace.cases.update(case.id, small_case(demand=600))
+    assert "another tab" in text(press(in_editor(tab), "Save changes").error)
+    press(in_editor(tab), "Save as a new case")
+    assert [workspace.cases.load(info.id).customers["demand"][0] for info in workspace.cases.all()] == [700, 600]
+
+
+def test_the_files_of_the_walk_through_make_a_case(workspace):
+    plants, customers = re.findall(r"```text\n(.*?)```", (APP.parent / "docs/walk-through.md").read_text("utf-8"), re.S)
+    tab = upload(open_tab("Data"), plants=plants.encode(), customers=customers.encode())
+    assert "Read 2 plants and 2 customers" in text(tab.success)
 
 
 def test_changing_a_city_moves_the_whole_site_unless_coordinates_are_typed_too():
