@@ -69,8 +69,9 @@ def test_click_a_pareto_point_export_that_design_and_explore_the_weights(page, w
     settle(page)
     click(page, page.locator("[class*=st-key-triangle] .scatterlayer .point").nth(40))
     expect(cost_card(page.get_by_role("dialog"))).to_have_text("110")
+    settle(page)
     page.get_by_role("dialog").get_by_role("button", name="Open the network").click()
-    page.wait_for_url("**/Network?*")
+    expect(page.locator("h1")).to_have_text("Network")
     expect(cost_card(page)).to_have_text("110")
 
 

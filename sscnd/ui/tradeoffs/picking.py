@@ -46,8 +46,8 @@ def design_rows(desk: Desk, frame: pd.DataFrame, key: str, ids: Sequence[int | N
 
 
 def show_peek(desk: Desk) -> None:
-    """Open the dialog for the design that was just clicked. A page calls this last."""
-    if st.session_state.pop(_PEEK, None) == desk.design_id:
+    """Keep the dialog of the clicked design open until it is dismissed. A page calls this last."""
+    if st.session_state.get(_PEEK) == desk.design_id:
         _peek(desk)
 
 
@@ -56,6 +56,7 @@ def design_buttons(desk: Desk, design_id: int, key: str) -> None:
     info, case, design = designs.info(design_id), designs.case(design_id), desk.load_design(design_id)
     about = "Select this design, and see it on the Network page."
     if st.button("Open the network", icon=":material/hub:", key=f"{key}_open", help=about):
+        _end_peek()
         open_design(desk, design_id)
     name = f"{info.case_name} - run {info.run_id} - {info.label}"
     about = "This one design as an Excel workbook. The Export page has other formats."
@@ -97,7 +98,11 @@ def _pick(desk: Desk, design_id: int | None, peek: bool) -> None:
     st.rerun()  # the page's heading names the design, and lies outside any fragment
 
 
-@st.dialog("The design that you clicked", width="large")
+def _end_peek() -> None:
+    st.session_state.pop(_PEEK, None)
+
+
+@st.dialog("The design that you clicked", width="large", on_dismiss=_end_peek)
 def _peek(desk: Desk) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(f"**{for_markdown(design_title(desk.design_info))}**", width="stretch")
