@@ -84,7 +84,7 @@ def benchmark(page: Page, workspace: Workspace, case: Case, seconds: float, repe
     for state in ("idle", "busy"):
         query = f"case={case_id}&design={run.design_id}"
         if state == "busy":
-            busy = workspace.runs.launch(case_id, options={"seconds": 3600, "generations": 10**6})
+            busy = workspace.runs.launch(case_id, options={"seconds": 3600})
             query += f"&runs=solve.{busy}"
         page.goto(f"/?{query}")
         settle(page)

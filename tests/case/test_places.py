@@ -35,6 +35,10 @@ def test_a_city_that_dwarfs_its_namesakes_is_taken_but_not_in_silence():
     assert said(read(customers=in_city("Wuxi")).warnings, "Jiangsu", "Hunan")
 
 
+def test_a_chinese_city_outranks_towns_of_its_name_but_not_in_silence():
+    assert said(read(customers=in_city("Changsha")).warnings, "Hunan", "Guangdong")
+
+
 def test_the_large_namesake_is_not_taken_when_the_case_lies_elsewhere():
     assert "Texas" in refusal(customers="name,city,demand\nA,Paris,1\nB,Chicago,1").message
 

@@ -209,6 +209,12 @@ def test_a_bad_upload_names_the_place_and_leaves_the_case_alone(workspace):
     assert workspace.cases.all() == [case]
 
 
+def test_a_mended_file_takes_the_place_of_its_earlier_upload(workspace):
+    files = [("plants.csv", PLANTS.replace(b"1200", b"lots")), ("customers.csv", CUSTOMERS), ("plants.csv", PLANTS)]
+    tab = checked(open_tab("Data").file_uploader[0].set_value([(*file, "text/csv") for file in files]).run())
+    assert "Use as a new case" in [button.label for button in tab.button]
+
+
 def test_an_upload_can_replace_the_data_of_the_current_case(workspace):
     case = workspace.cases.add(small_case())
     tab = upload(open_tab("Data"), plants=PLANTS, customers=CUSTOMERS)

@@ -71,6 +71,11 @@ def _namesakes(city: str, country: str) -> tuple[list[City], bool]:
     return [*found, *rivals], True
 
 
+def _outweighs(city: City, rival: City) -> bool:
+    outranks = city.is_shi and not rival.is_shi and city.country == rival.country  # a 市 against a town or district
+    return outranks or city.population >= _OUTWEIGHS * rival.population
+
+
 def _unknown_city(city: str, country: str, is_early: bool) -> tuple[str, str]:
     """The message and the fix. Looking for near spellings is slow, so only the first few cities get it."""
     near = (_namesakes(city, "")[0] if country else []) or (cities.similar_cities(city) if is_early else [])
@@ -92,11 +97,11 @@ def _locate(rows: Rows, wanted: np.ndarray, countries: set[str], findings: Findi
         abroad = best.country not in countries and any(rival.country in countries for rival in rivals)
         example = f'"{city}, {best.region or best.country}"'
         advice = f"Add its province or country, as in {example}, or give the latitude and longitude."
-        if abroad or any(best.population < _OUTWEIGHS * rival.population for rival in rivals):
+        if abroad or not all(_outweighs(best, rival) for rival in rivals):
             findings.refuse(row, "city", f'"{{}}" could be {" or ".join(map(str, found[:8]))}.', advice)
             continue
         if rivals:
-            findings.warn(row, "city", f'"{{}}" was taken as {best}, not the far smaller {listing(rivals, 4)}.', advice)
+            findings.warn(row, "city", f'"{{}}" was taken as {best}, not the smaller {listing(rivals, 4)}.', advice)
         elif not is_usual_name:
             findings.warn(row, "city", f'"{{}}" was taken as {best}.', "If that is wrong, give the coordinates.")
         rows["latitude"][first == index], rows["longitude"][first == index] = best.latitude, best.longitude

@@ -45,10 +45,13 @@ def upload_panel(desk: Desk) -> bool:
         return False
 
     mapping = desk.workspace.mappings.load() | st.session_state.setdefault("mapped_by_hand", {})
-    reading = _read(files, mapping)
+    newest = list({file.name: file for file in files}.values())
+    if len(newest) < len(files):
+        st.caption("Where a file was uploaded more than once, its latest copy is used.")
+    reading = _read(newest, mapping)
     result = reading.result
     if isinstance(result, CaseError):
-        show_problems(result, "Nothing has been changed. Mend the files, or map their sheets and columns below.")
+        show_problems(result, "Nothing has been changed. Mend the files and upload them again, or map their sheets and columns below.")
         _discard_button()
     else:
         check = "Check them below" + (", and what was assumed or ignored" if result.notes else "")
