@@ -19,7 +19,9 @@ from sscnd.model.tabulate import running_modes
 from sscnd.solve.problem import Problem
 from sscnd.studies.jobs import Outcome
 
-TIE = 1e-9  # scores this near, in proportion, are equal
+TIE = 1e-9  # figures this near, in proportion, are equal
+SLACK = 1e-7  # on a limit that a known plan meets exactly; with less, rounding can shut that plan out
+LEAST_GAIN = 1e-4  # from breaking a tie; less may come from the slack alone
 STARTS_OF_A_KIND = 2
 RANDOM_WEIGHTS = 2000
 
@@ -60,8 +62,18 @@ class Archive:
     def then(self, goal: Goal, second: Floats) -> Goal:
         """The goal that breaks ties: among plans as good as the best so far, the best at the `second` prices."""
         best = self.best(goal)
-        held = () if best is None else (Limit(goal.prices, goal.score(best.figures) * (1 + TIE)),)
+        held = () if best is None else (Limit(goal.prices, goal.score(best.figures) * (1 + SLACK)),)
         return replace(goal, prices=second, limits=(*goal.limits, *held))
+
+    def best_then(self, goal: Goal, second: Floats) -> Plan | None:
+        """The lexicographic best: first on the goal, then at the `second` prices."""
+        tie = self.then(goal, second)
+        first, other = self.best(goal), self.best(tie)
+        return (
+            other
+            if first and other and tie.score(other.figures) < tie.score(first.figures) * (1 - LEAST_GAIN)
+            else first
+        )
 
     def starts(self, goal: Goal) -> list[Flags]:
         """Choices of modes to search from: the best so far, and those that score better but just miss a limit."""

@@ -15,7 +15,7 @@ from sscnd.model.plan import Plan
 from sscnd.model.scenario import Weights
 from sscnd.model.scenario_checks import unknown_name
 from sscnd.solve.problem import Problem
-from sscnd.studies.archive import TIE, Archive, Question, gap_between, least_sure_first
+from sscnd.studies.archive import SLACK, Archive, Question, gap_between, least_sure_first
 
 COMBINED = "combined"
 AGAINST = (COMBINED, *INDICATORS[1:])
@@ -93,7 +93,7 @@ class Curve:
             return []
         spread = self.side.level(cheap) - self.side.level(green)
         self._nudge = NUDGE * self.cheapest.goal.score(cheap.figures) / spread
-        return [self._add_green_end(), Question(self.archive, self._cheap_end())]
+        return [self._add_green_end(), Question(self.archive, self.archive.then(self.cheapest.goal, self.side.prices))]
 
     def cut(self) -> None:
         """Cut the range between the ends into equal steps, ordered so that each has solved steps on both sides."""
@@ -127,12 +127,12 @@ class Curve:
 
     def front(self) -> list[Plan]:
         """The distinct answers so far that no other beats on both sides, cheapest first."""
-        ends = (self.archive.best(goal) for goal in (self._cheap_end(), self._green_end()))
+        ends = self._cheap_end(), self.archive.best_then(self.greenest.goal, self.cheapest.goal.prices)
         inner = [plan for step, plan in self._answers() if step not in self._green_ends]
         front: list[Plan] = []
         for plan in sorted([*filter(None, ends), *inner], key=lambda p: (p.figures[COST], self.side.level(p))):
             if not front or self.side.level(plan) < self.side.level(front[-1]) * (1 - SAME):
-                while front and plan.figures[COST] <= front[-1].figures[COST] * (1 + 1e-9):
+                while front and plan.figures[COST] <= front[-1].figures[COST] * (1 + SLACK):
                     front.pop()
                 front.append(plan)
         # Later searches can pull apart steps that had fallen together. The spare ones came last, and go first.
@@ -155,14 +155,11 @@ class Curve:
     def _answers(self) -> list[tuple[Question, Plan]]:
         return [(step, plan) for step in self.steps if step.answered and (plan := step.best)]
 
-    def _cheap_end(self) -> Goal:
-        return self.archive.then(self.cheapest.goal, self.side.prices)
-
-    def _green_end(self) -> Goal:
-        return self.archive.then(self.greenest.goal, self.cheapest.goal.prices)
+    def _cheap_end(self) -> Plan | None:
+        return self.archive.best_then(self.cheapest.goal, self.side.prices)
 
     def _range(self) -> tuple[float, float]:
-        cheap, green = self.archive.best(self._cheap_end()), self.greenest.best
+        cheap, green = self._cheap_end(), self.greenest.best
         assert cheap is not None and green is not None
         return self.side.level(cheap), self.side.level(green)
 
@@ -176,7 +173,7 @@ class Curve:
         return Question(self.archive, replace(goal, prices=nudged, limits=(Limit(self.side.prices, level),)))
 
     def _add_green_end(self) -> Question:
-        step = self._step(self._range()[1] * (1 + TIE))
+        step = self._step(self._range()[1] * (1 + SLACK))
         self._green_ends.append(step)
         self.steps.append(step)
         return step

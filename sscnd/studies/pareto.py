@@ -13,7 +13,7 @@ from sscnd.model.goal import Goal, Limit
 from sscnd.model.indicators import COST, WASTES
 from sscnd.model.scenario import Scenario
 from sscnd.solve.problem import Problem
-from sscnd.studies.archive import Archive, Question, gap_between
+from sscnd.studies.archive import SLACK, Archive, Question, gap_between
 from sscnd.studies.curve import COMBINED, Curve, Side, cost_goal, knee, reached_by_weights
 from sscnd.studies.points import check_count, check_numbers, study_of
 from sscnd.studies.session import Session, StudyOptions
@@ -87,20 +87,16 @@ def best_within(
 
         def budget() -> Goal:
             assert cheapest.best is not None
-            most = cheapest.goal.score(cheapest.best.figures) * (1 + extra_cost + 1e-9)
+            most = cheapest.goal.score(cheapest.best.figures) * (1 + extra_cost + SLACK)
             return replace(cheapest.goal, prices=side.prices, limits=(Limit(cheapest.goal.prices, most),))
 
         def snapshot() -> Study:
             found = []
-            if plan := archive.best(archive.then(cheapest.goal, side.prices)):
+            if plan := archive.best_then(cheapest.goal, side.prices):
                 design = session.design(problem, plan, note=f"This is the cheapest design found. {_NOT_BY_WEIGHTS}")
                 facts = {"against": against, "value": side.value(plan), "extra_cost": extra_cost}
                 found.append(Point("cheapest", "Cheapest", design, facts | {"gap": cheapest.gap}))
-                if (
-                    within
-                    and within[0].answered
-                    and (plan := archive.best(archive.then(budget(), cheapest.goal.prices)))
-                ):
+                if within and within[0].answered and (plan := archive.best_then(budget(), cheapest.goal.prices)):
                     facts |= {"value": side.value(plan), "gap": gap_between(side.level(plan), within[0].bound)}
                     design = session.design(problem, plan, note=f"{note} {_NOT_BY_WEIGHTS}")
                     found.append(Point("best", f"Best for {100 * extra_cost:g}% more", design, facts))

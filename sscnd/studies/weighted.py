@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple, Unpack
 
 from sscnd.case import Case
+from sscnd.model.arrays import Floats
 from sscnd.model.goal import Goal
 from sscnd.model.indicators import COST, PILLARS
 from sscnd.model.scenario import Scenario, Weights
@@ -82,14 +83,13 @@ def solve_weightings(
     # Nor may the cheapest design be a needlessly dirty one, which would flatter the others.
     one_sided = costless + [q for q in questions if _only_cost(q.goal) and not _only_cost(problem.goal)]
 
-    def tie_broken(question: Question) -> Goal:
-        second = cost_goal(problem) if question in costless else problem.goal
-        return archive.then(question.goal, second.prices)
+    def second(question: Question) -> Floats:
+        return (cost_goal(problem) if question in costless else problem.goal).prices
 
     def snapshot() -> Study:
         points = []
         for (key, label, _, facts), each, question in zip(weightings, problems, questions, strict=True):
-            if question.answered and (plan := archive.best(tie_broken(question))):
+            if question.answered and (plan := archive.best_then(question.goal, second(question))):
                 design = session.design(each, plan, question)
                 points.append(Point(key, label, design, facts | {"gap": design.gap}))
         return study_of(kind, points, notes)
@@ -104,7 +104,7 @@ def solve_weightings(
     if not archive.plans:
         session.explain_failure(max(questions, key=lambda question: question.infeasible))
     session.ask(least_sure_first(questions))
-    session.ask([Question(archive, tie_broken(question)) for question in one_sided])
+    session.ask([Question(archive, archive.then(q.goal, second(q))) for q in one_sided])
     return session.result(archive)
 
 
