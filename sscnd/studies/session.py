@@ -86,6 +86,7 @@ class Session:
         self._designs: dict[tuple[Problem, Plan, float | None], Design] = {}
         self._resources = ExitStack()
         self._fraction = self._reported = 0.0
+        self._cut_short = False
 
     def __enter__(self) -> Self:
         return self
@@ -123,6 +124,7 @@ class Session:
             if not (running and self.options.generations):
                 self._fill_slots(running, waiting, stage, clock)
             if not running:
+                self._cut_short |= self._halt.is_set() and any(question.needed for question in waiting())
                 return
             together = self.options.generations is not None
             wait([s.future for s in running], POLL_SECONDS, "ALL_COMPLETED" if together else "FIRST_COMPLETED")
@@ -165,7 +167,7 @@ class Session:
             others = [plan for plan in archive.contenders() if plan not in named][:MOST_FOUND]
             found = [self.design(archive.problem, plan) for plan in others if not grace.over]
         notes = list(study.notes)
-        if self._halt.is_set():
+        if self._cut_short or self.clock.stopped:
             cause = "was stopped" if self.clock.stopped else "ran out of time"
             notes.append(f"The study {cause}, so points may be missing, and others less sure than they could be.")
         if self._lost.is_set():
@@ -207,7 +209,9 @@ class Session:
             if not (waiting := [question for question in agenda() if question.needed or clock.left >= worthwhile]):
                 return
             question, share = waiting[0], clock.left / math.ceil(len(waiting) / slots)
-            seconds = min(max(share, LEAST_SECONDS if question.needed else worthwhile), longest)
+            # Only the user's own limit may squeeze a search: a slow machine overruns the default plan instead.
+            least = LEAST_SECONDS if question.needed and not self._by_default else worthwhile
+            seconds = min(max(share, least), longest)
             cores = 1 if self._cluster else max(self.options.cores // min(max(stage.searches, 1), slots), 1)
             job = Job(question.goal, replace(self.options, workers=cores), question.ask(), seconds, longest)
             future = self._threads.submit(self._run, question.archive.network, job)

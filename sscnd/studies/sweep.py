@@ -161,7 +161,11 @@ class _RuleSweep:
         if not any(question.best and at not in self.failures for at, question in self.questions.items()):
             # An exit code of "infeasible" must hold for every value.
             errors = sorted(self.failures.values(), key=lambda error: isinstance(error, InfeasibleError))
-            raise errors[0] if len(errors) == count else NoDesignError("The sweep ended before it found a design.")
+            raise (
+                errors[0]
+                if len(errors) == count
+                else NoDesignError("The sweep found no design in its time. Allow more.")
+            )
         return session.result()
 
     def _prepare(self) -> None:
