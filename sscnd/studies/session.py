@@ -23,7 +23,7 @@ from sscnd.studies.cluster import Cluster
 from sscnd.studies.jobs import Job, Outcome, WorkerLostError, run_job
 from sscnd.studies.processes import LocalProcesses
 from sscnd.studies.study import OnUpdate, Stop, Study
-from sscnd.studies.timing import FULL_SECONDS, Stage
+from sscnd.studies.timing import FIRST_LOOK, FULL_SECONDS, Stage
 
 LEAST_SECONDS = 0.1
 POLL_SECONDS = 0.05
@@ -212,6 +212,8 @@ class Session:
             # Only the user's own limit may squeeze a search: a slow machine overruns the default plan instead.
             least = LEAST_SECONDS if question.needed and not self._by_default else worthwhile
             seconds = min(max(share, least), longest)
+            if stage.effort < FIRST_LOOK and question.best:
+                longest = seconds  # it only refines an answer, so it may end with nothing
             cores = 1 if self._cluster else max(self.options.cores // min(max(stage.searches, 1), slots), 1)
             job = Job(question.goal, replace(self.options, workers=cores), question.ask(), seconds, longest)
             future = self._threads.submit(self._run, question.archive.network, job)
