@@ -1,6 +1,5 @@
 """One search of a study, in a form that can be sent to another process or machine."""
 
-import math
 from dataclasses import dataclass
 from functools import partial
 
@@ -51,7 +50,7 @@ def run_job(network: Network, job: Job, stop: Stop) -> Outcome:
             network, job.goal, job.options, Clock(job.longest - clock.elapsed, stop), job.start, _end_at_first
         )
     if (best := task.best) is None:
-        return Outcome(bound=math.inf if task.infeasible else None)
+        return Outcome(bound=task.bound)
     others = [plan for plan in task.pool[:RUNNERS_UP] if plan is not best and not audit(network, plan).faults]
     trace = tuple((moment - clock.started, score) for moment, score in list(task.trace))
     return Outcome((best, *others), task.bound, task.generation, trace)

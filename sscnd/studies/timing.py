@@ -6,7 +6,7 @@ from typing import NamedTuple
 from sscnd.model.network import Network
 
 FULL_SECONDS = 10.0
-LEAST_USUAL_SECONDS = 1.4
+LEAST_USUAL_SECONDS = 1.3
 FIRST_LOOK, TIE_BREAK = 0.85, 0.4  # a search's part of the time for one design
 
 
