@@ -76,6 +76,12 @@ def verdict(indicator: str, before: float, after: float) -> str:
     return "better" if (after > before) == (indicator == "jobs") else "worse"
 
 
+def judged_change(indicator: str, before: float, after: float) -> str:
+    """A change with its verdict, which takes the place of the sign: "25% better", "4.1% worse" or "no change"."""
+    words, way = change(before, after).lstrip("+-"), verdict(indicator, before, after)
+    return words if way == "same" else f"{words}{'' if words.endswith('%') else ','} {way}"
+
+
 def decimals(values: pd.Series) -> int:
     """How many decimal places a column of numbers needs: none when they are whole, or typically large."""
     sizes = values.astype(float).abs()

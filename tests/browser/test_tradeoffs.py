@@ -79,7 +79,7 @@ def test_one_click_compares_the_two_bottom_lines(page, workspace):
     open_case(page, workspace, "Compare")
     button(page, "Compare now").click()
     expect(page.get_by_text("10% more cost buys 60% less carbon.")).to_be_visible()
-    expect(page.get_by_text("-60% better")).to_be_visible()
+    expect(page.get_by_text("60% better", exact=True)).to_be_visible()
     page.get_by_role("tab", name="Any two designs").click()
     expect(page.get_by_text("9.1% less cost comes with 150% more carbon.")).to_be_visible()
     settle(page)

@@ -1,5 +1,6 @@
 """The parts that reports are built from. Each takes plain text or data, and gives safe HTML."""
 
+import math
 from collections.abc import Iterable
 from datetime import date
 from importlib.resources import files
@@ -20,6 +21,7 @@ from sscnd.report.tables import NO_DATA, is_measured
 from sscnd.report.workbook import Table
 from sscnd.version import __version__
 
+_MOST_COLUMNS = 11
 MOST_ROWS = 40
 _WIDTH = 700  # pixels that fit between the margins of A4, so that print is laid out like the screen
 _PAGE = Markup("""<!doctype html>
@@ -87,6 +89,20 @@ def network(case: Case, design: Design, height: int = 520) -> Markup:
 def grid(frame: pd.DataFrame, whole: bool = False) -> Markup:
     """A table, cut to MOST_ROWS with a note unless `whole`. A column "Verdict" colours its rows' last cell."""
     shown = frame if whole else frame.head(MOST_ROWS)
+    cut = f"The first {MOST_ROWS} of {len(frame):,} rows. The Excel export has them all." * (len(frame) > len(shown))
+    return Markup().join(map(_table, _page_wide_parts(shown))) + paragraph(cut, "note")
+
+
+def _page_wide_parts(frame: pd.DataFrame) -> list[pd.DataFrame]:
+    """A table too wide for the page goes on below itself, and repeats the two columns that name its rows."""
+    if len(frame.columns) <= _MOST_COLUMNS:
+        return [frame]
+    rest = range(2, len(frame.columns))
+    size = math.ceil(len(rest) / math.ceil(len(rest) / (_MOST_COLUMNS - 2)))
+    return [frame.iloc[:, [0, 1, *rest[at : at + size]]] for at in range(0, len(rest), size)]
+
+
+def _table(shown: pd.DataFrame) -> Markup:
     aligned = ["number" if pd.api.types.is_numeric_dtype(values) else "" for _, values in shown.items()]
     kinds = iter(shown["Verdict"].str.lower() if "Verdict" in shown else ())
 
@@ -97,9 +113,8 @@ def grid(frame: pd.DataFrame, whole: bool = False) -> Markup:
 
     columns = [_texts(shown, values) for _, values in shown.items()]
     body = Markup().join(row("td", texts, next(kinds, "")) for texts in zip(*columns, strict=True))
-    cut = f"The first {MOST_ROWS} of {len(frame):,} rows. The Excel export has them all." * (len(frame) > len(shown))
     table = Markup('<table class="{}"><thead>{}</thead><tbody>{}</tbody></table>')
-    return table.format("dense" * (len(aligned) > 8), row("th", shown.columns), body) + paragraph(cut, "note")
+    return table.format("dense" * (len(aligned) > 8), row("th", shown.columns), body)
 
 
 def titled(table: Table, whole: bool = False) -> Markup:

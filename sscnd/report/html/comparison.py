@@ -10,6 +10,7 @@ from sscnd.report.provenance import assumptions_table, scenario_table
 from sscnd.report.sentences import decisions_sentence, optimality_sentence, shortage_sentence, warnings_sentence
 from sscnd.report.tradeoffs import comparison_tables, trade_sentence
 from sscnd.report.tradeoffs.figures import change_bars
+from sscnd.report.tradeoffs.sentences import doubt_sentence
 from sscnd.studies.whatif.stepwise import check_own_case
 
 
@@ -30,6 +31,8 @@ def comparison_report(
     warnings = [f"{name}: {text}" for name, _, design in sides if (text := shortage_sentence(design))]
     if first.case_fingerprint != second.case_fingerprint:
         warnings.append("The two designs were solved on different data, which may explain part of the difference.")
+    if doubt := doubt_sentence(*((name, design, design.gap) for name, _, design in sides)):
+        warnings.append(doubt)
     networks = (
         section(
             name,

@@ -12,7 +12,7 @@ from sscnd.model import Design
 from sscnd.report.escaping import for_plotly
 from sscnd.report.figures.style import message, short_name, styled
 from sscnd.report.labels import heading, in_unit, label
-from sscnd.report.numbers import amount, change, relative_change, verdict
+from sscnd.report.numbers import amount, change, judged_change, relative_change, verdict
 from sscnd.report.palette import INDICATOR_COLOURS, NEUTRAL, SERIES, VERDICT_COLOURS, WORSE, translucent
 from sscnd.report.tradeoffs import tables
 from sscnd.report.tradeoffs.sentences import gap_words, side_label
@@ -39,7 +39,7 @@ def change_bars(first: Design, second: Design) -> go.Figure:
         y=[label(name) for name, _, _ in pairs],
         orientation="h",
         marker_color=[VERDICT_COLOURS[way] for way in ways],
-        text=[change(*pair[1:]) + f" {way}" * (way != "same") for pair, way in zip(pairs, ways, strict=True)],
+        text=[judged_change(*pair) for pair in pairs],
         textposition="outside",
         cliponaxis=False,
         hoverinfo="skip",
@@ -74,7 +74,10 @@ def curves(study: Study, side: str | None = None, chosen: str | None = None, bud
             y=heights,
             name="" if weight is None else f"Carbon weight {100 * weight:g}%",
             showlegend=weight is not None,
-            mode="lines+markers",
+            mode="lines+markers+text" if len(groups) == 1 else "lines+markers",
+            text=[str(point.facts["number"]) for point in points],
+            textposition=_number_places(points, side),
+            cliponaxis=False,
             line={"color": translucent(colour, 0.6), "width": 1.5},
             marker={"color": colour, "symbol": symbols, "size": [16 if p.facts["knee"] else 11 for p in points]},
             error_x=_doubt(points),
@@ -93,6 +96,13 @@ def curves(study: Study, side: str | None = None, chosen: str | None = None, bud
     up = f"{side_label(side)} (lower is better)" if side == COMBINED else heading(side)
     figure = styled(figure, 420).update_layout(dragmode=False)
     return figure.update_xaxes(title=for_plotly(heading("cost", currency))).update_yaxes(title=up)
+
+
+def _number_places(points: Sequence[Point], side: str) -> list[str]:
+    """On each side of the curve in turn, so that close points stay legible, and clear of the knee's own label."""
+    places = ("top left", "bottom right") if side == "jobs" else ("bottom left", "top right")
+    knee = next((at for at, point in enumerate(points) if point.facts["knee"]), 0)
+    return [places[(at - knee) % 2] for at in range(len(points))]
 
 
 def marginal_bars(study: Study) -> go.Figure:

@@ -15,7 +15,7 @@ CURVES = ("pareto", "carbon_curves")
 PAIRS = ("compare", "best_within")
 _COUNTED = {"jobs": "job", "accidents": "accident", "violations": "violation"}
 _MOST_NAMED = 3
-_LOOSE_GAP = 0.02
+_TIGHT_GAP, _LOOSE_GAP = 3 * PROVEN_GAP, 0.02
 
 
 def side_label(against: str) -> str:
@@ -85,6 +85,20 @@ def shortage_warning(designs: Sequence[Design]) -> str:
     return f"Demand is left unmet in {len(short)} of {counted(len(designs), 'design')}: up to {most}."
 
 
+def doubt_sentence(*sides: tuple[str, Design, float | None]) -> str:
+    """A warning where either of two designs, each with its name and gap, is as unsure as their costs are apart."""
+    apart = abs(relative_change(*(design.indicators["cost"] for _, design, _ in sides)))
+    unsure = [
+        f'"{name}" may be up to {_at_most(gap)} from its best possible'
+        for name, _, gap in sides
+        if gap is not None and gap > _TIGHT_GAP and gap >= apart
+    ]
+    if not unsure:
+        return ""
+    difference = f"the {percent(apart)} difference in cost" if apart else "any difference in cost"
+    return f"This comparison is not settled: {' and '.join(unsure)}, a margin of doubt that covers {difference}."
+
+
 def gap_words(gap: float | None) -> str:
     if gap is None:
         return "best found, with no proof"
@@ -121,23 +135,39 @@ def _curve_sentences(points: Sequence[Point]) -> Iterator[str]:
 
 
 def is_rough(study: Study) -> bool:
-    """Whether some design may be far from the best."""
-    return any(
+    """Whether some design may be far from the best, or too far for a comparison to stand."""
+    return bool(_pair_doubt(study)) or any(
         point.design and (point.facts["gap"] is None or point.facts["gap"] > _LOOSE_GAP) for point in study.points
     )
+
+
+def _pair_doubt(study: Study) -> str:
+    """The first of a pair is the cheapest design found, so its gap bounds what the second really costs extra."""
+    sides = [(point.label, point.design, point.facts.get("gap")) for point in study.points if point.design]
+    if study.kind not in PAIRS or len(sides) != 2 or not (doubt := doubt_sentence(*sides)):
+        return ""
+    (_, cheapest, gap), (name, other, _) = sides
+    if gap is not None and _TIGHT_GAP < gap < 1:
+        most = relative_change(cheapest.indicators["cost"] * (1 - gap), other.indicators["cost"])
+        if most > 0:
+            doubt += f' "{name}" could cost up to {_at_most(most)} more than the cheapest possible design.'
+    return doubt
 
 
 def _sureness(study: Study) -> str:
     gaps = [point.facts.get("gap") for point in study.points if point.design]
     proven = [gap for gap in gaps if gap is not None]
     advice = " A longer time limit can narrow that."
+    if doubt := _pair_doubt(study):
+        return doubt + advice
     if len(proven) < len(gaps):
         return f"{len(gaps) - len(proven)} of {counted(len(gaps), 'design')}: {gap_words(None)}.{advice}"
-    if (worst := max(proven)) <= 3 * PROVEN_GAP:
+    if (worst := max(proven)) <= _TIGHT_GAP:
         return f"Every design is proven to be within {_at_most(max(worst, PROVEN_GAP))} of the best possible."
-    claim = "no point's cost can be cut by more than {} without losing on the other side."
-    if study.kind not in CURVES:
-        claim = "every design is at most {} from the best possible."
+    claim = "every design is at most {} from the best possible."
+    if study.kind in CURVES:
+        side = side_label(study.points[0].facts["against"]).lower()
+        claim = f"no point's cost can be cut by more than {{}} without doing worse on {side}."
     return f"Proven: {claim.format(_at_most(worst))}{advice * is_rough(study)}"
 
 

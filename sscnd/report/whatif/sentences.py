@@ -8,8 +8,9 @@ from sscnd.model.design import PROVEN_GAP
 from sscnd.report.labels import label
 from sscnd.report.numbers import amount, change, compact, percent, relative_change, verdict
 from sscnd.report.sentences import counted, shortage_sentence
-from sscnd.report.whatif.words import is_like_for_like, limit_step, limit_title, money
+from sscnd.report.whatif.words import is_like_for_like, limit_step, limit_title, money, serves_less
 from sscnd.studies.study import Study
+from sscnd.studies.whatif.limits import OTHER_FLOWS
 from sscnd.studies.whatif.stepwise import is_complete
 
 
@@ -23,6 +24,9 @@ def _baseline(study: Study, design: Design) -> Iterator[str]:
     if today.unmet_demand:
         yield shortage_sentence(today).replace("This design does not", "Today's network cannot", 1)
     yield _payback(facts, design, today)
+    if serves_less(today, design):
+        yield "Today's network serves less than this design, so their totals are not judged better or worse."
+        return
     counting = ""
     if facts["one_off_cost"]:
         charged = money(design.indicators["cost"] - facts["running_cost"], design.currency)
@@ -112,12 +116,17 @@ def _in_full(cost: float, currency: str) -> str:
 
 
 def _bottlenecks(study: Study, design: Design) -> Iterator[str]:
-    limits = study.tables["limits"]
+    limits, rerouted = study.tables["limits"], OTHER_FLOWS in study.notes
+    if rerouted:
+        yield OTHER_FLOWS
     if limits.empty:
         yield "No limit binds: with these sites, more capacity would gain nothing." if is_complete(study) else ""
         return
     valuable = limits[limits["score_gained"] > 0].to_dict("records")
-    yield f"The design is up against {counted(len(limits), 'limit')}. Worth easing alone: {len(valuable)}."
+    yield (
+        f"{'The best-suited flows are' if rerouted else 'The design is'} up against {counted(len(limits), 'limit')}. "
+        f"Easing just one would improve the score for {len(valuable) or 'none'} of them."
+    )
     for top in valuable[:1]:
         step = limit_step(top["limit"], design.currency)
         worth = f" is worth {money(top['worth'], design.currency)}" if top["worth"] > 0 else " gains the most"

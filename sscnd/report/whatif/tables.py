@@ -5,13 +5,23 @@ from dataclasses import replace
 
 import pandas as pd
 
-from sscnd.model import Design, Scenario
+from sscnd.model import INDICATORS, Design, Scenario
 from sscnd.report.labels import heading, in_unit, label, readable, unit
 from sscnd.report.numbers import change, verdict
 from sscnd.report.provenance import scenario_table
 from sscnd.report.tables import shortages
 from sscnd.report.whatif.sentences import findings
-from sscnd.report.whatif.words import EFFECTS, SCOPES, limit_label, limit_measure, limit_step, no_payback
+from sscnd.report.whatif.words import (
+    EFFECTS,
+    NOT_COMPARABLE,
+    SCOPES,
+    is_like_for_like,
+    limit_label,
+    limit_measure,
+    limit_step,
+    no_payback,
+    serves_less,
+)
 from sscnd.report.workbook import Table
 from sscnd.studies.study import Study
 from sscnd.studies.whatif.differences import difference_tables
@@ -22,7 +32,7 @@ NOT_SET = "not set"
 def study_tables(study: Study, design: Design) -> list[Table]:
     """The tables of a study of this design. The first one's note has the findings, and how they were reckoned."""
     first, *others = _TABLES[study.kind](study, design)
-    note = " ".join((*findings(study, design), *study.notes))
+    note = " ".join(dict.fromkeys((*findings(study, design), *study.notes)))
     return [replace(first, note=note), *(table for table in others if len(table.frame))]
 
 
@@ -76,7 +86,12 @@ def _without_blank_columns(frame: pd.DataFrame) -> pd.DataFrame:
 
 def _baseline(study: Study, design: Design) -> Iterator[Table]:
     sides, today = ("Today", "This design"), study.designs["baseline"]
-    yield Table("Against today", _indicators(study.tables["indicators"], design.currency, sides))
+    indicators = _indicators(study.tables["indicators"], design.currency, sides)
+    if serves_less(today, design):
+        # Cost can still be judged where it includes a price for the unmet demand.
+        unlike = [label(name) for name in INDICATORS if name != "cost" or not is_like_for_like(today)]
+        indicators.loc[indicators["Indicator"].isin(unlike), "Verdict"] = NOT_COMPARABLE
+    yield Table("Against today", indicators)
     yield Table("Payback", _payback(study.points[0].facts, today))
     yield Table("Changes from today", _network(study.tables["network"], sides))
     yield Table("Unmet today", shortages(today))

@@ -5,8 +5,9 @@ from typing import Any
 
 from sscnd.model import Design
 from sscnd.report.labels import label, unit
-from sscnd.report.numbers import amount
+from sscnd.report.numbers import amount, verdict
 
+NOT_COMPARABLE = "Not comparable"
 EFFECTS = {
     "closes": "Does not run",
     "opens": "Runs",
@@ -60,8 +61,12 @@ def is_like_for_like(today: Design) -> bool:
     return not today.unmet_demand or bool(today.scenario.rules.shortage_cost)
 
 
+def serves_less(today: Design, design: Design) -> bool:
+    return verdict("unmet_demand", today.unmet_demand, design.unmet_demand) == "better"
+
+
 def no_payback(today: Design) -> str:
-    return "Never" if is_like_for_like(today) else "Not comparable"
+    return "Never" if is_like_for_like(today) else NOT_COMPARABLE
 
 
 def money(value: float, currency: str) -> str:

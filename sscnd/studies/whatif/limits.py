@@ -35,6 +35,10 @@ HOW = (
     "with the same sites and weights. Its worth is the gain in score, as the saving in cost that would score the "
     "same. Further units may be worth less, and a limit that is worth nothing alone may be worth more with another."
 )
+OTHER_FLOWS = (
+    "These figures are for the flows that best suit the design's sites and weights. Its own flows differ, "
+    "as they do when a design was found under a further limit, on a Pareto curve."
+)
 
 
 @dataclass(frozen=True)
@@ -68,10 +72,7 @@ def bottlenecks(
             raise NoDesignError("The design's flows could not be found again. Solve again, and ask once more.")
         steps.notes += [HOW, *split_flow_notes(design)]
         if network.rules.splits_freely and goal.score(plan.figures) < design.objective * (1 - PROVEN_GAP):
-            steps.notes.append(
-                "These figures are for the flows that best suit the design's sites and weights. Its own flows differ, "
-                "as they do when a design was found under a further limit, on a Pareto curve."
-            )
+            steps.notes.append(OTHER_FLOWS)
         limits = [*_site_limits(router, plan), *_supply_limits(router, plan), *_rule_limits(router, plan)]
         steps.total = len(limits)
         return (_valued(limit, router, plan, goal) for limit in limits)

@@ -154,3 +154,18 @@ def test_the_weights_in_money(studies):
     pool = Pool.of(studies["pareto"].designs.values())
     assert pool_tables.money_sentence(pool, Weights(), "EUR") == "These weights value a tonne of CO₂ at 600 EUR."
     assert "any sum" in pool_tables.money_sentence(pool, Weights(economic=0), "EUR")
+
+
+def test_a_margin_as_large_as_the_cost_difference_names_the_unsure_design(studies):
+    def sureness(*gaps):
+        points = zip(studies["compare"].points, gaps, strict=True)
+        return headline(Study("compare", tuple(replace(point, facts={"gap": gap}) for point, gap in points)))[-1]
+
+    # The costs are 100 and 110, so with a gap of 20% the cheapest could be 80.
+    assert '"Cost only" may be up to 20%' in sureness(0.2, 0) and "up to 38% more" in sureness(0.2, 0)
+    assert '"Triple bottom line" may be up to 15%' in sureness(0, 0.15) and "Cost only" not in sureness(0, 0.15)
+    assert sureness(0.05, 0.05).startswith("Proven")
+
+
+def test_a_curve_numbers_its_points(studies):
+    assert figures.curves(studies["pareto"]).data[0].text == ("1", "2", "3", "4")

@@ -1,4 +1,5 @@
 import io
+from dataclasses import replace
 
 import pandas as pd
 import pytest
@@ -10,6 +11,7 @@ from sscnd.report.whatif import explanation_tables, findings, scenario_differenc
 from sscnd.report.whatif.figures import loss_bars, scope_bars, serving_bars
 from sscnd.solve import solve
 from sscnd.studies.whatif import against_baseline, bottlenecks, cost_to_serve, explain_site, stress_test
+from sscnd.studies.whatif.limits import OTHER_FLOWS
 from tests.report.examples import CHINESE, FORMULA, odd_network
 from tests.studies.whatif.examples import cheapest, relocation, two_plants
 
@@ -110,3 +112,20 @@ def test_only_what_differs_between_two_scenarios_is_listed():
     second = Scenario(rules=Rules(close=("B", "A"), max_plants=4), changes=Changes(demand={"gear": 1.1}))
     rows = scenario_differences(first, second, ("Lean", "Lean")).to_numpy().tolist()
     assert rows == [["Rules", "Plants, at most", "3", "4"], ["Changes", "Demand: gear", "not set", "× 1.1 (+10%)"]]
+
+
+def test_no_verdict_against_a_baseline_that_serves_less():
+    case = relocation()
+    design = cheapest(case, {"demand": 1.5}, close=["Old"])
+    shown = study_tables(against_baseline(case, design), design)[0]
+    assert set(shown.frame.set_index("Indicator").loc[["Cost", "Carbon"], "Verdict"]) == {"Not comparable"}
+    assert "worse on" not in shown.note
+
+
+def test_bottlenecks_of_other_flows_say_so_first_and_once():
+    case = two_plants()
+    design = cheapest(case)
+    study = bottlenecks(case, design)
+    assert OTHER_FLOWS not in findings(study, design)
+    note = study_tables(replace(study, notes=(*study.notes, OTHER_FLOWS)), design)[0].note
+    assert note.startswith(OTHER_FLOWS) and note.count(OTHER_FLOWS) == 1
