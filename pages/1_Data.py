@@ -4,6 +4,7 @@ import streamlit as st
 
 from sscnd.ui import open_page
 from sscnd.ui.data import case_overview, manage_case, table_editor, upload_panel
+from sscnd.ui.navigation import page_link
 from sscnd.ui.start import load_sample_button
 
 desk = open_page("Data", "Your suppliers, plants, distributors and customers: one workbook, or a file for each table.")
@@ -22,6 +23,9 @@ if not desk.case_id:
         )
         load_sample_button(desk, primary=False)
     st.stop()
+
+if not desk.design_id:
+    page_link("Solve", "Next: solve this case")
 
 overview, edit, manage = st.tabs(["What was read", "Edit tables", "Manage"], key="data_tab", on_change="rerun")
 if overview.open:

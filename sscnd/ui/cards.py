@@ -4,13 +4,15 @@ import streamlit as st
 
 from sscnd.model import Design
 from sscnd.model.indicators import INDICATORS
-from sscnd.report import amount, change, for_html, in_unit, label, unit, verdict
+from sscnd.report import amount, for_html, in_unit, label, unit, verdict
 from sscnd.report.labels import MEANINGS
+from sscnd.report.numbers import judged_change
 from sscnd.report.palette import INDICATOR_COLOURS, VERDICT_COLOURS
 from sscnd.report.tables import NO_DATA, is_measured
 
 # For figures that have no unit of their own, or a case that names no currency.
 _COUNTED = {"cost": "a period", "jobs": "people", "accidents": "a period", "violations": "a period"}
+NO_CURRENCY = "The case names no currency. To show one, set currency under Data > Edit tables > Settings."
 
 
 def indicator_cards(design: Design, against: Design | None = None) -> None:
@@ -21,6 +23,10 @@ def indicator_cards(design: Design, against: Design | None = None) -> None:
 def _card(name: str, design: Design, against: Design | None) -> str:
     value, shown_in = design.indicators[name], unit(name, design.currency)
     about = f"{in_unit(name, value):,.2f} {shown_in}".strip() + f". {MEANINGS[name]}"
+    if name != "jobs":
+        about += " For one planning period: the time that the case's demand covers, usually a year."
+    if name == "cost" and not design.currency:
+        about += f" {NO_CURRENCY}"
     figure = for_html(amount(name, value, design.currency).removesuffix(shown_in).strip())
     note = ""
     if not is_measured(design, name):
@@ -28,7 +34,7 @@ def _card(name: str, design: Design, against: Design | None) -> str:
     elif against:
         before = against.indicators[name]
         judged = verdict(name, before, value)
-        words = change(before, value) + ("" if judged == "same" else f" {judged}")
+        words = judged_change(name, before, value)
         note = f'<em style="color:{VERDICT_COLOURS[judged]}">{for_html(words)}</em>'
     return (
         f'<div class="card" data-indicator="{name}" title="{for_html(about)}" '

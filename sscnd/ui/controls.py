@@ -19,7 +19,8 @@ METHODS = {
 
 
 def design_title(info: DesignInfo) -> str:
-    name = info.run_label if info.run_kind == "solve" else f"{info.run_label}: {info.label}"
+    """What tells a study's designs apart comes first, since a narrow box clips the end."""
+    name = info.run_label if info.run_kind == "solve" else f"{info.label} · {info.run_label}"
     return f"#{info.run_id} {name}" + (" (out of date)" if info.out_of_date else "")
 
 

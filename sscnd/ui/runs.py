@@ -11,7 +11,8 @@ from sscnd.report import for_markdown
 from sscnd.report.sentences import counted
 from sscnd.ui.desk import AWAITED, Desk
 from sscnd.ui.messages import as_markdown, errors_as_messages, show_error
-from sscnd.ui.navigation import page_link
+from sscnd.ui.navigation import go_to, page_link
+from sscnd.ui.rule_names import in_page_words
 from sscnd.ui.weights import weights_title
 from sscnd.workspace import NotFoundError, Run
 
@@ -121,10 +122,14 @@ def _doing(run: Run) -> str:
     return f"searching for {run.seconds:.0f} s" if run.seconds >= 1 else "starting"
 
 
+def failure_text(run: Run) -> str:
+    return in_page_words(run.message) if run.failure == "infeasible" else run.message
+
+
 def _outcome(desk: Desk, run: Run) -> None:
     kept = " What it had found by then is kept." if run.design_id else ""
     if run.state == "failed":
-        show_error(run.message + (f"\n{kept}" if run.failure == "fault" else ""))
+        show_error(failure_text(run) + (f"\n{kept}" if run.failure == "fault" else ""))
     elif run.state == "stopped":
         st.info(as_markdown(run.message or f"This run was stopped early.{kept}"), icon=":material/stop_circle:")
     if run.out_of_date:
@@ -132,9 +137,13 @@ def _outcome(desk: Desk, run: Run) -> None:
     if run.state == "done" and not run.out_of_date:
         return
     with st.container(horizontal=True, vertical_alignment="center"):
+        if run.failure in ("infeasible", "input"):
+            about = "Open the Scenario page, where the rules and what-if changes are set."
+            if st.button("Change the rules", icon=":material/rule:", type="primary", key=f"rules_{run.id}", help=about):
+                go_to("Scenario")
+            page_link("Data", "Change the data")
+        if run.failure == "infeasible" and not run.out_of_date:
+            return  # the same rules on the same data would fail in the same way
         about = "Start this run again with its own scenario and settings, on the case as it stands."
         if st.button("Run again", icon=":material/replay:", key=f"again_{run.id}", help=about):
             run_again(desk, run)
-        if run.failure in ("infeasible", "input"):
-            page_link("Scenario", "Change the rules")
-            page_link("Data", "Change the data")

@@ -179,13 +179,17 @@ def test_results_of_an_edited_case_are_marked(workspace, page):
     assert "Out of date" in text(checked(tab.run()).warning)
 
 
-def test_a_failed_run_gives_its_reasons_and_can_be_run_again(workspace):
+def test_an_impossible_run_gives_its_reasons_and_runs_again_only_on_other_data(workspace):
     workspace.cases.add(small_case())
     tab = press(open_tab("Network"), "Solve now")
-    reasons = "No network can meet the demand and the rules.\n- No lane reaches *Capital*."
+    reasons = "No network can meet the demand and the rules.\n- No lane reaches *Capital*. Set shortage_cost."
     end_run(workspace, workspace.runs.all()[0].id, state="failed", failure="infeasible", message=reasons)
     assert r"- No lane reaches \*Capital\*" in checked(tab.run()).error[0].value
-    press(tab, "Run again")
+    assert "Cost of unmet demand" in tab.error[0].value
+    labels = [button.label for button in tab.button]
+    assert "Change the rules" in labels and "Run again" not in labels
+    workspace.cases.update(workspace.runs.all()[0].case_id, small_case(demand=600))
+    press(checked(tab.run()), "Run again")
     assert [run.state for run in workspace.runs.all()] == ["queued", "failed"]
     assert not tab.error
 

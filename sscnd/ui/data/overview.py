@@ -6,6 +6,7 @@ import streamlit as st
 from sscnd.case import TIERS, Case, CaseError
 from sscnd.report import for_markdown
 from sscnd.report.sentences import counted
+from sscnd.ui.cards import NO_CURRENCY
 from sscnd.ui.charts import table
 from sscnd.ui.maps import network_map
 from sscnd.ui.messages import bullets
@@ -27,6 +28,8 @@ def case_overview(case: Case, key: str) -> None:
         table(_tables_read(case))
         demand = case.customers.groupby("product", sort=False, as_index=False)["demand"].sum()
         table(demand.replace({"product": {"": "All"}}).set_axis(["Product", "Demand (units)"], axis=1))
+        if not case.settings.currency:
+            st.caption(NO_CURRENCY)
     with places:
         network_map(case, key=key, height=480)
     if case.notes:

@@ -51,7 +51,10 @@ def upload_panel(desk: Desk) -> bool:
     reading = _read(newest, mapping)
     result = reading.result
     if isinstance(result, CaseError):
-        show_problems(result, "Nothing has been changed. Mend the files and upload them again, or map their sheets and columns below.")
+        show_problems(
+            result,
+            "Nothing has been changed. Mend the files and upload them again, or map their sheets and columns below.",
+        )
         _discard_button()
     else:
         check = "Check them below" + (", and what was assumed or ignored" if result.notes else "")

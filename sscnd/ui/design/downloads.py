@@ -56,7 +56,7 @@ def downloads(desk: Desk, explain: Callable[[Desk], Iterable[Table]] | None) -> 
         button("Download the workbook", "xlsx", workbook, "Formatted, with frozen headers and filters.")
     with report:
         st.subheader("Report", anchor=False)
-        st.write("One page with the map and the charts, for someone who will not run this app. It prints well.")
+        st.write("The map, the charts and the tables in one file, for someone who will not run this app.")
         about = "One HTML file that opens in any browser, also offline."
         button("Download the report", "html", lambda: design_report(case, design, extra()), about)
     with data:

@@ -11,7 +11,7 @@ from sscnd.report.numbers import rounded_up
 from sscnd.ui.desk import Desk
 from sscnd.ui.messages import errors_as_messages
 from sscnd.ui.navigation import go_to, open_design
-from sscnd.ui.runs import run_again, watch
+from sscnd.ui.runs import failure_text, run_again, watch
 from sscnd.ui.tradeoffs import PAGE_OF
 from sscnd.workspace import Run
 
@@ -60,8 +60,9 @@ def _describe(desk: Desk, run: Run) -> str:
         facts.append("" if info.gap is None else f"within {percent(rounded_up(max(info.gap, PROVEN_GAP)))} of the best")
         facts.append(f"{amount('quantity', info.unmet_demand)} of demand unmet" if info.unmet_demand else "")
     else:
-        facts.append(run.message.partition("\n")[0])
-    badges = BADGES[run.state] + (" :orange-badge[Out of date]" if run.out_of_date else "")
+        facts.append(failure_text(run).partition("\n")[0])
+    badges = ":red-badge[No network possible]" if run.failure == "infeasible" else BADGES[run.state]
+    badges += " :orange-badge[Out of date]" if run.out_of_date else ""
     details = for_markdown(" · ".join(filter(None, facts)))
     return f"**#{run.id} {for_markdown(run.label)}** {badges}  \n:small[:gray[{details}]]"
 

@@ -8,7 +8,7 @@ from sscnd.report import file_name, for_markdown
 from sscnd.report.html import comparison_report
 from sscnd.report.tradeoffs import comparison_tables, designs_table, trade_sentence, write_comparison
 from sscnd.report.tradeoffs.figures import change_bars
-from sscnd.report.tradeoffs.sentences import shortage_warning
+from sscnd.report.tradeoffs.sentences import doubt_sentence, shortage_warning
 from sscnd.ui.charts import chart, table
 from sscnd.ui.controls import design_picker, design_title, solver_settings
 from sscnd.ui.desk import Desk
@@ -28,7 +28,7 @@ def bottom_line_view(desk: Desk) -> None:
     with start, st.container(horizontal=True, vertical_alignment="center"):
         about = "Solve twice: for the least cost alone, and under the scenario's weights. Its rules hold for both."
         asked = st.button("Compare now", icon=":material/compare_arrows:", type="primary", help=about)
-        page_link("Solve", f"{weights_title(desk.scenario.weights)}: change")
+        page_link("Solve", f"{weights_title(desk.scenario.weights)}: change on Solve")
     if asked:
         start_study(desk, "compare", "Cost only against triple bottom line", options)
     study_panel(desk, "compare", draw_pair, "One click shows what sustainability costs, and what it buys.")
@@ -68,6 +68,9 @@ def two_view(desk: Desk) -> None:
         return
     st.markdown(f"From the first to the second: **{for_markdown(trade_sentence(*designs))}**")
     titles = (_title(desk, first), _title(desk, second))
+    sides = [(title, design, design.gap) for title, design in zip(titles, designs, strict=True)]
+    if first != second and (doubt := doubt_sentence(*sides)):
+        st.warning(for_markdown(doubt), icon=":material/warning:")
     _side_by_side(desk, [first, second], ("First", "Second"), titles)
     with st.container(horizontal=True):
         _comparison_download(desk, [first, second])

@@ -14,6 +14,7 @@ from sscnd.ui.tradeoffs.studies import findings, start_study, study_details, stu
 from sscnd.workspace import Run, StoredStudy
 
 MOST_POINTS = 50
+_KNEE = "A diamond marks the knee: the bend in the curve, past which further gains cost more."
 _WHISKERS = "A grey whisker shows how much cheaper a point could still become."
 
 
@@ -103,7 +104,7 @@ def _draw_curve(desk: Desk, run: Run, stored: StoredStudy) -> None:
     curve, network = st.columns(2, gap="medium")
     with curve:
         design_chart(desk, figures.curves(study, chosen=chosen.key), f"curve_{run.id}", ids, peek=False)
-        st.caption(f"Click a point to see its design. {_WHISKERS}")
+        st.caption(f"Click a point to see its design. {_KNEE} {_WHISKERS}")
     with network:
         map_of(desk, ids[chosen.key], "point_map")
     with st.container(horizontal=True, vertical_alignment="center", key="chosen_point"):
@@ -140,7 +141,7 @@ def _draw_carbon_curves(desk: Desk, run: Run, stored: StoredStudy) -> None:
         with column:
             design_chart(desk, figures.curves(stored.study, side), f"carbon_{side}_{run.id}", stored.design_ids)
     st.caption(
-        "The same designs in both charts; diamonds are knees. Each curve is scored by its own weights, so compare "
-        f"them on the right. Click a point to see its design. {_WHISKERS}"
+        "The same designs in both charts. Each curve is scored by its own weights, so compare them on the right. "
+        f"Click a point to see its design. {_KNEE} {_WHISKERS}"
     )
     study_details(desk, run, stored)

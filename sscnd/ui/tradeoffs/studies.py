@@ -14,6 +14,7 @@ from sscnd.studies.pool import Pool
 from sscnd.ui.controls import solver_settings
 from sscnd.ui.desk import Desk
 from sscnd.ui.messages import errors_as_messages
+from sscnd.ui.rule_names import in_page_words
 from sscnd.ui.runs import current_run, launch, run_panel, watch
 from sscnd.ui.tradeoffs.picking import design_rows, show_peek, workbook_button
 from sscnd.workspace import Run, StoredStudy
@@ -99,7 +100,10 @@ def study_details(desk: Desk, run: Run, stored: StoredStudy) -> None:
         st.subheader("All points", anchor=False)
         study_download(run, stored)
     ids = [stored.design_ids.get(point.key) for point in stored.study.points]
-    design_rows(desk, points_table(stored.study), f"points_{run.id}", ids)
+    points = points_table(stored.study)
+    if "Remark" in points:
+        points["Remark"] = points["Remark"].map(in_page_words)
+    design_rows(desk, points, f"points_{run.id}", ids)
     st.caption(for_markdown(" ".join(("Click a row to see its design.", *stored.study.notes))))
 
 

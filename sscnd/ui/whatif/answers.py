@@ -9,10 +9,12 @@ from sscnd.model import Design
 from sscnd.report import Table, for_markdown, whatif
 from sscnd.studies.study import Study
 from sscnd.studies.whatif import STUDIES
+from sscnd.studies.whatif.limits import OTHER_FLOWS
 from sscnd.studies.whatif.site_rules import Site
 from sscnd.studies.whatif.stepwise import is_complete
 from sscnd.ui.charts import table
 from sscnd.ui.desk import Desk
+from sscnd.ui.rule_names import in_page_words
 from sscnd.ui.runs import launch
 from sscnd.workspace import Run
 
@@ -46,7 +48,9 @@ def explanation_tables(desk: Desk) -> list[Table]:
 def show_findings(study: Study, design: Design) -> None:
     if not is_complete(study):
         st.caption(for_markdown(study.notes[0]))
-    if sentences := [for_markdown(sentence) for sentence in whatif.findings(study, design)]:
+    reasons = {reason for point in study.points for reason in point.facts.get("reasons", ())}
+    found = (in_page_words(text) if text in reasons else text for text in whatif.findings(study, design))
+    if sentences := [for_markdown(sentence) for sentence in found]:
         st.markdown("  \n".join([f"**{sentences[0]}**", *sentences[1:]]))
 
 
@@ -57,4 +61,5 @@ def show_tables(tables: Iterable[Table]) -> None:
 
 
 def show_notes(study: Study) -> None:
-    st.caption(for_markdown(" ".join(study.notes[not is_complete(study) :])))
+    notes = (note for note in study.notes[not is_complete(study) :] if note != OTHER_FLOWS)  # it leads the findings
+    st.caption(for_markdown(" ".join(notes)))

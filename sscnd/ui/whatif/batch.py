@@ -15,7 +15,7 @@ from sscnd.ui.controls import solver_settings
 from sscnd.ui.desk import Desk
 from sscnd.ui.messages import errors_as_messages, show_error
 from sscnd.ui.navigation import open_design
-from sscnd.ui.runs import POLL_SECONDS
+from sscnd.ui.runs import POLL_SECONDS, failure_text
 from sscnd.ui.whatif.saved import DEFAULT
 from sscnd.workspace import Run
 
@@ -94,7 +94,7 @@ def _final_results(desk: Desk, runs: dict[str, Run]) -> None:
                 open_design(desk, design_id)
     for name, run in runs.items():
         if run.state == "failed":
-            show_error(f"{name}: {run.message}")
+            show_error(f"{name}: {failure_text(run)}")
 
 
 def _results(desk: Desk, runs: dict[str, Run]) -> pd.DataFrame:

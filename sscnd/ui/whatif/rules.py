@@ -10,11 +10,12 @@ from sscnd.report.labels import CARBON_UNIT, KG_PER_TONNE, MEANINGS
 from sscnd.studies.whatif.site_rules import FORCES, Force, force, site_spellings, sites_by_spelling
 from sscnd.ui.desk import Desk
 from sscnd.ui.messages import errors_as_messages
+from sscnd.ui.rule_names import RULE_NAMES
 from sscnd.ui.whatif.fields import bound, number_field, switch_field
 
 SITE_RULES = {
-    "open": ("Must run", "These sites run whatever it costs, with the energy and size that suit best."),
-    "close": ("Must not run", "These sites stay shut. An existing one is closed, and its closing cost is paid."),
+    "open": "These sites run whatever it costs, with the energy and size that suit best.",
+    "close": "These sites stay shut. An existing one is closed, and its closing cost is paid.",
 }
 
 
@@ -25,10 +26,10 @@ def sites_view(desk: Desk) -> None:
     st.caption("You can also click a site on the Network page's map.")
     tiers = ["plants", *(["distributors"] if len(desk.case.distributors) or _counts_distributors(desk) else [])]
     for tier in tiers:
-        for column, (side, word) in zip(st.columns(2), (("min", "least"), ("max", "most")), strict=True):
+        for column, key in zip(st.columns(2), (f"min_{tier}", f"max_{tier}"), strict=True):
             with column:
                 about = f"How many {tier} run in the design, kept and newly opened together."
-                number_field(desk, f"rules.{side}_{tier}", f"{label(tier)}, at {word}", about, whole=True)
+                number_field(desk, f"rules.{key}", RULE_NAMES[key], about, whole=True)
 
 
 def _counts_distributors(desk: Desk) -> bool:
@@ -49,7 +50,7 @@ def _site_rule(desk: Desk, rule: Force) -> None:
                 scenario = force(case, scenario, known[text], rule)  # which takes it out of the opposite rule
         return scenario
 
-    title, about = SITE_RULES[rule]
+    title, about = RULE_NAMES[rule], SITE_RULES[rule]
     binding = bound(desk, f"rules.{rule}", chosen, edit)
     st.multiselect(title, titles, format_func=titles.__getitem__, placeholder="None", help=about, **binding)
 
@@ -58,14 +59,14 @@ def service_view(desk: Desk) -> None:
     left, right = st.columns(2)
     with left:
         about = "No customer is served from further away than this. It counts the last leg only."
-        number_field(desk, "rules.max_distance", "Distance to a customer, at most (km)", about)
+        number_field(desk, "rules.max_distance", f"{RULE_NAMES['max_distance']} (km)", about)
         about = "Each customer gets all its products from one site. The search takes longer."
-        switch_field(desk, "single_sourcing", "One site serves each customer", about)
+        switch_field(desk, "single_sourcing", RULE_NAMES["single_sourcing"], about)
         about = "No fractions are bought, made or shipped, and demand is rounded up. Worth it only for small numbers."
         switch_field(desk, "whole_units", "Whole units only", about)
     with right:
         about = "Lets demand go unmet, at this cost for each unit. Count the lost sale and any penalty."
-        title = _in_money(desk, "Cost of unmet demand", "a unit")
+        title = _in_money(desk, RULE_NAMES["shortage_cost"], "a unit")
         number_field(desk, "rules.shortage_cost", title, about, blank="All demand must be met")
         if desk.scenario.rules.shortage_cost is not None:
             st.warning(
@@ -79,14 +80,14 @@ def limits_view(desk: Desk) -> None:
     currency = desk.case.settings.currency
     for row in (INDICATORS[:2], INDICATORS[2:5], INDICATORS[5:]):
         for column, name in zip(st.columns(len(row)), row, strict=True):
-            side, word = ("min", "least") if name == "jobs" else ("max", "most")
-            title = heading(name, for_markdown(currency)).replace(label(name), f"{label(name)}, at {word}", 1)
+            key = f"{'min' if name == 'jobs' else 'max'}_{name}"
+            title = heading(name, for_markdown(currency)).replace(label(name), RULE_NAMES[key], 1)
             about = f"For the whole network. {MEANINGS[name]}"
             if desk.design_id:
                 about += f" The selected design has {amount(name, desk.design.indicators[name], currency, 4)}."
             size = KG_PER_TONNE if name == "carbon" else 1
             with column:
-                number_field(desk, f"rules.{side}_{name}", title, for_markdown(about), size=size)
+                number_field(desk, f"rules.{key}", title, for_markdown(about), size=size)
 
 
 def prices_view(desk: Desk) -> None:

@@ -64,6 +64,7 @@ def _show(case: Case, design: Design, study: Study) -> None:
         st.warning(sentences.pop(0), icon=":material/production_quantity_limits:")
     _payback_figures(study, design.currency)
     st.markdown("  \n".join(sentences))
+    st.caption("A year here is the case's planning period: the time that its demand and costs cover.")
     indicators, _, *details = study_tables(study, design)
     table(indicators.frame.map(_rounded), height="content")
     show_tables(details)
