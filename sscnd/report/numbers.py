@@ -91,7 +91,9 @@ def decimals(values: pd.Series) -> int:
     typical = sizes.quantile(0.25, interpolation="lower")
     if typical >= 10:
         return 0 if typical >= 100 else 1
-    return 2 if typical >= 1 or sizes.max() >= 10 else min(3 - math.floor(math.log10(typical)), 8)
+    if typical >= 1 or sizes.max() >= 10 or (sizes - sizes.round(2)).abs().max() < 1e-12:
+        return 2
+    return min(3 - math.floor(math.log10(typical)), 8)
 
 
 def cell_decimals(frame: pd.DataFrame, values: pd.Series) -> list[int]:

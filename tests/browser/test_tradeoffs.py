@@ -7,6 +7,15 @@ from playwright.sync_api import expect
 from tests.browser.steps import button, choose, go, settle
 from tests.studies.examples import ONE_PLANT, one_of_several
 
+# Pixels from the dot to the nearest marker of the triangle's base, where cost has no weight.
+DOT_TO_A_MIX = """box => {
+    const dot = getComputedStyle(box, "::after"), corner = box.getBoundingClientRect();
+    const x = corner.left + parseFloat(dot.left), y = corner.top + parseFloat(dot.top);
+    const marks = [...box.querySelectorAll(".point")].map(mark => mark.getBoundingClientRect());
+    const base = marks.filter(mark => mark.top > Math.max(...marks.map(other => other.top)) - 1);
+    return Math.min(...base.map(mark => Math.hypot(mark.x + mark.width / 2 - x, mark.y + mark.height / 2 - y)));
+}"""
+
 
 def open_case(page, workspace, name):
     case = workspace.cases.add(one_of_several())
@@ -67,6 +76,7 @@ def test_click_a_pareto_point_export_that_design_and_explore_the_weights(page, w
     page.get_by_role("slider", name="Economic").press("Home")
     expect(cost_card(page)).to_have_text("200")
     settle(page)
+    assert page.locator("[class*=st-key-triangle] .svg-container").evaluate(DOT_TO_A_MIX) < 2
     click(page, page.locator("[class*=st-key-triangle] .scatterlayer .point").nth(40))
     expect(cost_card(page.get_by_role("dialog"))).to_have_text("110")
     settle(page)

@@ -54,7 +54,8 @@ def test_only_jobs_are_better_when_they_rise():
 
 
 @pytest.mark.parametrize(
-    ("values", "places"), [([1, 2], 0), ([1500.5, 20_000.1], 0), ([92.1, 0.06], 2), ([0.3856], 4), ([math.nan], 0)]
+    ("values", "places"),
+    [([1, 2], 0), ([1500.5, 20_000.1], 0), ([92.1, 0.06], 2), ([0.3856], 4), ([0.43, 4.09], 2), ([math.nan], 0)],
 )
 def test_decimals_suit_the_column(values, places):
     assert decimals(pd.Series(values)) == places

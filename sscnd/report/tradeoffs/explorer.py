@@ -20,6 +20,7 @@ from sscnd.studies.pool import Leeway, Pool
 MOST_LINES = 40
 _CORNERS = np.array([[0.5, math.sqrt(3) / 2], [0.0, 0.0], [1.0, 0.0]])  # of the three pillars
 _TRIANGLE_HEIGHT = 400
+_ACROSS, _UP = (-0.06, 1.06), (-0.1, 0.97)
 
 
 def winner_colours(triangle: pd.DataFrame) -> dict[int, str]:
@@ -29,8 +30,8 @@ def winner_colours(triangle: pd.DataFrame) -> dict[int, str]:
     return {int(winner): shades[at] if at < len(shades) else NEUTRAL for at, winner in enumerate(winners)}
 
 
-def triangle_chart(triangle: pd.DataFrame, weights: Weights, names: Sequence[str]) -> go.Figure:
-    """Each mix of the pillars' weights, in the colour of the design that wins there."""
+def triangle_chart(triangle: pd.DataFrame, weights: Weights | None, names: Sequence[str]) -> go.Figure:
+    """Each mix of the pillars' weights, in the colour of the design that wins there, with a dot at any `weights`."""
     mixes, winners = triangle[list(PILLARS)].to_numpy(), triangle["winner"].to_numpy()
     places, traces = mixes @ _CORNERS, []
     for winner, colour in winner_colours(triangle).items():
@@ -38,10 +39,10 @@ def triangle_chart(triangle: pd.DataFrame, weights: Weights, names: Sequence[str
         texts = ["<b>{}</b><br>wins at {:.0f}/{:.0f}/{:.0f}".format(name, *100 * mixes[cell]) for cell in cells]
         marker = {"symbol": "hexagon", "size": 13, "color": colour}
         traces.append(_markers(places[cells, 0], places[cells, 1], [[winner, text] for text in texts], marker=marker))
-    mix = np.array([weights.of(pillar) for pillar in PILLARS])
-    x, y = mix / mix.sum() @ _CORNERS
-    here = {"symbol": "circle", "size": 12, "color": "white", "line": {"color": "black", "width": 2.5}}
-    traces.append({"x": [x], "y": [y], "mode": "markers", "marker": here, "hoverinfo": "skip"} | UNFADED)
+    if weights is not None:
+        x, y = _place(weights)
+        here = {"symbol": "circle", "size": 12, "color": "white", "line": {"color": "black", "width": 2.5}}
+        traces.append({"x": [x], "y": [y], "mode": "markers", "marker": here, "hoverinfo": "skip"} | UNFADED)
     corners = [
         {
             "x": x,
@@ -54,9 +55,21 @@ def triangle_chart(triangle: pd.DataFrame, weights: Weights, names: Sequence[str
         for pillar, (x, y) in zip(PILLARS, _CORNERS, strict=True)
     ]
     hidden = {"visible": False, "fixedrange": True, "constrain": "domain"}
-    axes = {"xaxis": hidden | {"range": [-0.06, 1.06]}, "yaxis": hidden | {"range": [-0.1, 0.97], "scaleanchor": "x"}}
+    axes = {"xaxis": hidden | {"range": _ACROSS}, "yaxis": hidden | {"range": _UP, "scaleanchor": "x"}}
     figure = styled(go.Figure(traces, axes | {"annotations": corners, "showlegend": False}), _TRIANGLE_HEIGHT)
     return figure.update_layout(margin={"t": 0, "b": 0, "l": 0, "r": 0})
+
+
+def dot_position(weights: Weights) -> str:
+    """CSS that places a dot over the triangle chart, which is centred in its box and as large as fits."""
+    x, y = _place(weights) - np.mean([_ACROSS, _UP], axis=1)
+    side = f"min(100cqw / {np.ptp(_ACROSS):g}, 100cqh / {np.ptp(_UP):g})"
+    return f"left: calc(50% + {x:.4f} * {side}); top: calc(50% + {-y:.4f} * {side});"
+
+
+def _place(weights: Weights) -> np.ndarray:
+    mix = np.array([weights.of(pillar) for pillar in PILLARS])
+    return mix / mix.sum() @ _CORNERS
 
 
 def leeway_bars(leeways: Sequence[Leeway], names: Sequence[str]) -> go.Figure:

@@ -92,12 +92,16 @@ def _score_sentence(design: Design, flipped: Design, lead: str, by_rule: bool) -
     return f"{best} scores {size} worse. It is not proven that none does better: a longer search may find one."
 
 
+def widest_product(study: Study) -> str:
+    """Products differ in what they cost to make, so customers are compared within the one that spreads the most."""
+    costs = study.tables["customers"].groupby("product")["cost_per_unit"]
+    return str((costs.max() - costs.min()).fillna(-1).idxmax())
+
+
 def _cost_to_serve(study: Study, design: Design) -> Iterator[str]:
     rows = study.tables["customers"].dropna(subset="cost_per_unit")
     if len(rows):
-        # Products differ in what they cost to make, so compare customers within the one that spreads the most.
-        costs = rows.groupby("product")["cost_per_unit"]
-        product = (costs.max() - costs.min()).idxmax()
+        product = widest_product(study)
         ranked = rows[rows["product"] == product].sort_values("cost_per_unit").to_dict("records")
         low, high = (_in_full(row["cost_per_unit"], design.currency) for row in (ranked[0], ranked[-1]))
         spread = f"from {low} at {ranked[0]['customer']} to {high} at {ranked[-1]['customer']}"

@@ -132,12 +132,18 @@ def _winner(desk: Desk, known: _Known, weights: Weights) -> None:
 def _reach(desk: Desk, known: _Known, weights: Weights) -> None:
     triangle, leeways = st.columns(2, gap="small")
     with triangle:
-        figure = explorer.triangle_chart(known.pool.triangle(weights), weights, known.names)
+        # Any change to a figure draws all of it anew, so the dot lies over the chart and is moved by a style.
+        figure = explorer.triangle_chart(known.pool.triangle(weights), None, known.names)
         design_chart(desk, figure, "triangle", known.ids)
         st.caption("Each colour is the design that wins there; click to see it. The white dot is your weights.")
+        dot = f"[class*=st-key-triangle] .svg-container::after {{ {explorer.dot_position(weights)} }}"
+        st.html(f"<div><style>{dot}</style></div>")
     with leeways:
         design_chart(desk, explorer.leeway_bars(known.pool.leeways(weights), known.names), "leeways", known.ids)
-        st.caption("How far each weight can move, with the others in proportion, before another known design wins.")
+        st.caption(
+            "How far each weight can move, with the others in proportion, before another known design wins. "
+            "Click a grey diamond to see the design that wins past it."
+        )
 
 
 def _sites(desk: Desk, known: _Known, weights: Weights) -> None:

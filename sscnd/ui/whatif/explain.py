@@ -9,6 +9,7 @@ from sscnd.model import Design
 from sscnd.report.network import STATES, site_summary
 from sscnd.report.whatif import study_tables
 from sscnd.report.whatif.figures import MOST_BARS, loss_bars, scope_bars, serving_bars
+from sscnd.report.whatif.sentences import widest_product
 from sscnd.studies.study import Study
 from sscnd.studies.whatif import cost_to_serve
 from sscnd.ui.cards import indicator_cards
@@ -74,7 +75,8 @@ def serving_view(desk: Desk) -> None:
     product = products[0]
     if len(products) > 1:
         about = f"The charts show the {MOST_BARS} customers where a unit of it costs, or emits, the most."
-        product = st.selectbox("Product", products, format_func=lambda name: name or "(unnamed)", width=280, help=about)
+        first = products.index(widest_product(study))
+        product = st.selectbox("Product", products, first, lambda name: name or "(unnamed)", width=280, help=about)
     for column, indicator in zip(st.columns(2, gap="medium"), ("cost", "carbon"), strict=True):
         with column:
             st.subheader(f"Where a unit {'costs' if indicator == 'cost' else 'emits'} the most", anchor=False)
