@@ -119,6 +119,7 @@ def define_limits(f: "Formulation") -> None:
     """The scenario's caps (`max_<indicator>`), and the goal's own limits (`limit_<n>`)."""
     limits = {f"max_{name}": Limit(as_vector({name: 1.0}), cap) for name, cap in f.network.rules.caps().items()}
     limits |= {f"limit_{n}": limit for n, limit in enumerate(f.goal.limits)}
+    f.limits += limits.values()
     for name, limit in limits.items():
         values, constant = f.priced(limit.prices)
         size = f.per_unit_size(values)

@@ -10,7 +10,7 @@ import numpy as np
 
 from sscnd.model import constraints
 from sscnd.model.arrays import Flags, Floats, Ints, max_by, sum_by
-from sscnd.model.goal import Goal
+from sscnd.model.goal import Goal, Limit
 from sscnd.model.indicators import COST, INDICATORS, JOBS
 from sscnd.model.matrix import Axis, Entries, Programme
 from sscnd.model.network import DELIVERY, Network
@@ -29,6 +29,7 @@ class Formulation:
         self.network, self.goal, self.exact_jobs = network, goal, exact_jobs
         self.columns, self.rows, self.entries = Axis(), Axis(), Entries()
         self.whole_units, self.single_sourcing = network.rules.whole_units, network.rules.single_sourcing
+        self.limits: list[Limit] = []
         self.limit_prices: dict[int, Floats] = {}  # by row, for rows that limit a priced sum of indicators
         self._define_columns()
         for define in constraints.DEFINITIONS:

@@ -7,6 +7,7 @@ import numpy as np
 
 from sscnd.model.arrays import Flags, Floats, Ints, least_of_each, min_by, spans
 from sscnd.model.formulation import Formulation
+from sscnd.model.indicators import terms
 from sscnd.model.network import SUPPLY, TRANSFER
 from sscnd.model.plan import Plan
 from sscnd.solve.clock import Clock
@@ -19,6 +20,7 @@ PRICED_LANES_PER_STOCK = 2
 # A choice is given up a little past the cutoff, unless this part of what missing lanes might save would bring it back.
 CUTOFF_MARGIN, LIKELY_SAVING = 5e-5, 0.1
 
+HAIR = 1e-3
 MOST_GROWTH = 2.2  # of the LP since it was last built, before it is built afresh
 
 
@@ -50,9 +52,24 @@ class FlowLP:
 
     def solve(self, running: Flags, cutoff: float = math.inf, usable: Flags | None = None) -> Flows:
         """Route the goods on the `usable` lanes (default: all). Gives up once the score passes the cutoff."""
-        f = self.f
         lanes = self._lanes_between(running, usable)
         lp = self._prepare(running, lanes)
+        flows = self._route(lp, running, lanes, cutoff)
+        if flows.plan is None and flows.attempt is not None and self._barely_misses_a_limit(flows.attempt):
+            # At the end of a trade-off the last hair of a limit can cost more than its penalty.
+            with lp.stiffened():
+                retry = self._route(lp, running, lanes, cutoff)
+            if retry.plan is not None:
+                return retry
+        return flows
+
+    def _barely_misses_a_limit(self, plan: Plan) -> bool:
+        f, figures = self.f, terms(plan.figures)
+        excess = (limit.prices @ figures - limit.at_most * (1 + HAIR) for limit in f.limits)
+        return bool(f.limits) and max(excess) <= 0 and not self.site_rules.violation(plan.running)
+
+    def _route(self, lp: RestrictedLP, running: Flags, lanes: Ints, cutoff: float) -> Flows:
+        f = self.f
         broken = float(self.site_rules.violation(running)) * PENALTY * self.network.total_demand
         limit = cutoff * f.factor - broken
         beyond = limit + CUTOFF_MARGIN * abs(cutoff * f.factor)

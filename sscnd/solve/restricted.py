@@ -1,6 +1,8 @@
 """One persistent HiGHS LP that holds some of a formulation's columns, and only the rows that they enter."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import numpy as np
 
@@ -12,6 +14,7 @@ from sscnd.solve.highs import Status, new_highs
 # The cost of breaking a row by one unit. It keeps every LP feasible, so that its duals say which lanes are missing.
 PENALTY = 3e3 * TYPICAL_UNIT_COST
 LIMIT_PENALTY = PENALTY / 30  # or it would pay to drop demand in order to meet a limit
+STIFFENING = 1e3
 # Rows already imply the columns' bounds. Loose ones never bind, so the duals sit on the rows, where they mean more.
 SLACK_BOUNDS = 1.5
 ITERATIONS_BETWEEN_CHECKS = 1000
@@ -92,6 +95,15 @@ class RestrictedLP:
         self.highs.changeColsBounds(
             int(changed.sum()), positions[changed].astype(np.int32), *new[:, changed] / self.batch
         )
+
+    @contextmanager
+    def stiffened(self) -> Iterator[None]:
+        """Within this, breaking a row costs far more."""
+        positions = np.flatnonzero(self.columns < 0).astype(np.int32)
+        penalties = self._penalty[self.rows[self._gives[self.rows] != 0]]
+        self.highs.changeColsCost(len(positions), positions, STIFFENING * penalties)
+        yield
+        self.highs.changeColsCost(len(positions), positions, penalties)
 
     def run(self, cutoff: float = math.inf) -> bool:
         """Solve, and say whether to the optimum: the dual simplex gives up once it passes the cutoff."""
