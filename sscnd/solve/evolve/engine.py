@@ -104,9 +104,7 @@ class _Milp:
     def start(self, island: Island) -> Future[Any]:
         if self.started is None:
             task = self.task
-            options: dict[str, Any] = (
-                {"mip_max_nodes": REPEATABLE_NODES} if task.options.generations else {}
-            )
+            options: dict[str, Any] = {"mip_max_nodes": REPEATABLE_NODES} if task.options.generations else {}
             options |= PROOF_ONLY if task.best else {}
             ceiling = task.score
             usable = task.formulation.columns_of(self._hopeful(island, ceiling))
