@@ -7,6 +7,7 @@ import pickle
 import shlex
 import subprocess
 import sys
+import tempfile
 import time
 from dataclasses import dataclass, field
 from typing import Any
@@ -37,17 +38,17 @@ class Run:
 
 def measure(entry: Entry, without: str | None = None, **arguments: Any) -> Run:
     """Run `sscnd.solve` with these arguments. Memory is the peak sum over the process and its children."""
-    command = [sys.executable, "-m", __name__]
-    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
-        watched, peak, job = psutil.Process(process.pid), 0, pickle.dumps((entry, without, arguments))
-        while True:
-            try:
-                output, _ = process.communicate(job, timeout=MEMORY_POLL_SECONDS)
-                return Run(**json.loads(output), peak_bytes=peak)
-            except subprocess.TimeoutExpired:
-                job = None
-                with contextlib.suppress(psutil.Error):
-                    peak = max(peak, sum(p.memory_info().rss for p in (watched, *watched.children(recursive=True))))
+    with tempfile.TemporaryFile() as job:
+        pickle.dump((entry, without, arguments), job)
+        job.seek(0)
+        process = subprocess.Popen([sys.executable, "-m", __name__], stdin=job, stdout=subprocess.PIPE)
+    watched, peak = psutil.Process(process.pid), 0
+    while True:
+        try:
+            return Run(**json.loads(process.communicate(timeout=MEMORY_POLL_SECONDS)[0]), peak_bytes=peak)
+        except subprocess.TimeoutExpired:
+            with contextlib.suppress(psutil.Error):
+                peak = max(peak, sum(p.memory_info().rss for p in (watched, *watched.children(recursive=True))))
 
 
 def measure_outside(command: str, entry: Entry, seconds: float) -> Run:

@@ -81,12 +81,13 @@ def baseline(bench: Bench) -> Rows:
         bench.curves += [(entry, "MILP", run) for run in theirs]
         ours, target = bench.runs(entry, "evolve", seconds=full / 20), min(run.value_at(full) for run in theirs)
         level = [next((moment for moment, value in run.trace if value <= target * 1.0002), math.inf) for run in ours]
+        above, first = [run.value_at() / target - 1 for run in ours], min(run.first for run in theirs)
         yield {
             "Case": entry.label,
-            "MILP's first design, s": f"{min(run.first for run in theirs):.1f}",
+            "MILP's first design, s": f"{first:.1f}" if first < math.inf else "none",
             f"MILP at {full:g} s": _percent(target / bench.best(entry) - 1),
             f"evolve at {full / 20:g} s": bench.above(entry, ours),
-            "Above the MILP, mean / worst": _mean_and_worst(run.value_at() / target - 1 for run in ours),
+            "Above the MILP, mean / worst": _mean_and_worst(above) if target < math.inf else "it found no design",
             "Within 0.02% of it after, s (worst)": f"{max(level):.1f}",
         }
 
