@@ -3,7 +3,7 @@
 import streamlit as st
 
 from sscnd.ui import current_run, open_page, run_panel
-from sscnd.ui.design import assumptions, breakdowns, decision_tables, design_summary, flow_view, map_view
+from sscnd.ui.design import assumptions, breakdowns, decision_tables, flow_view, map_view, selected_summary
 from sscnd.ui.whatif import baseline_panel
 
 VIEWS = {
@@ -23,7 +23,7 @@ with st.container():
     if run and (run.active or run.state == "failed"):
         st.caption(f"Run #{run.id} {'is under way' if run.active else 'failed'}. Below it is the selected design.")
         run_panel(desk, run)
-    design_summary(desk.design)
+    selected_summary(desk)
 
 for tab, view in zip(st.tabs(list(VIEWS), key="network_tab", on_change="rerun"), VIEWS.values(), strict=True):
     if tab.open:

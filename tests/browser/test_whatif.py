@@ -44,6 +44,7 @@ def test_close_a_plant_on_the_map_and_see_the_difference_from_today(page, case_i
     old.click()
     button(page, "Close and re-solve").click()
     expect(page.locator(".context")).to_contain_text("Old closed")
+    expect(page.get_by_text("which this run started from")).to_be_visible()
 
     open_tab(page, "Against today")
     expect(figure(page, "Saving a year")).to_have_text("1,000")

@@ -4,7 +4,7 @@ from sscnd.ui.design.downloads import design_link, downloads
 from sscnd.ui.design.map_view import map_view
 from sscnd.ui.design.run_list import run_list
 from sscnd.ui.design.solving import solve_form, solve_progress
-from sscnd.ui.design.views import assumptions, breakdowns, decision_tables, design_summary, flow_view
+from sscnd.ui.design.views import assumptions, breakdowns, decision_tables, design_summary, flow_view, selected_summary
 
 __all__ = [
     "assumptions",
@@ -16,6 +16,7 @@ __all__ = [
     "flow_view",
     "map_view",
     "run_list",
+    "selected_summary",
     "solve_form",
     "solve_progress",
 ]

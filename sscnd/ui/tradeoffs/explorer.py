@@ -1,9 +1,10 @@
 """Move the weights, and see at once which of the known designs wins."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import streamlit as st
+from plotly.graph_objects import Figure
 
 from sscnd.model import Weights
 from sscnd.report import for_markdown
@@ -34,6 +35,15 @@ class _Known:
     names: list[str]
     currency: str
     explored: bool  # whether designs were sought all over the triangle
+    _drawn: dict[Weights, Figure] = field(default_factory=dict)
+
+    def triangle_chart(self, weights: Weights) -> Figure:
+        """Only the weights inside the pillars change it, so the pillars' own sliders reuse the last one."""
+        inside = replace(weights, economic=1.0, environmental=1.0, social=1.0)
+        if inside not in self._drawn:
+            self._drawn.clear()
+            self._drawn[inside] = explorer.triangle_chart(self.pool.triangle(weights), None, self.names)
+        return self._drawn[inside]
 
 
 def explorer_view(desk: Desk) -> None:
@@ -133,8 +143,7 @@ def _reach(desk: Desk, known: _Known, weights: Weights) -> None:
     triangle, leeways = st.columns(2, gap="small")
     with triangle:
         # Any change to a figure draws all of it anew, so the dot lies over the chart and is moved by a style.
-        figure = explorer.triangle_chart(known.pool.triangle(weights), None, known.names)
-        design_chart(desk, figure, "triangle", known.ids)
+        design_chart(desk, known.triangle_chart(weights), "triangle", known.ids)
         st.caption("Each colour is the design that wins there; click to see it. The white dot is your weights.")
         dot = f"[class*=st-key-triangle] .svg-container::after {{ {explorer.dot_position(weights)} }}"
         st.html(f"<div><style>{dot}</style></div>")

@@ -65,6 +65,7 @@ def _sites(desk: Desk, key: str) -> list[str]:
 
 def _text(desk: Desk, key: str) -> str:
     about = 'A list such as "100, 200, 500", or FIRST:LAST:COUNT for evenly spaced values. "none" switches a rule off.'
+    about += " A weight is a share from 0 to 1, and a change is a factor: 1.1 is 10% more."
     return st.text_input("Values", _suggested(desk, key), key=f"values_{key}_{desk.case_id}", help=about, width=230)
 
 

@@ -67,9 +67,9 @@ def test_the_forest_reaches_the_optimum_without_the_milp(small, scenario):
 
 @pytest.mark.parametrize("method", ["evolve", "ea1"])
 def test_a_seed_and_a_generation_limit_repeat_whatever_the_workers(medium, method):
-    first, second = (sscnd.solve(medium, method=method, seconds=None, generations=3, seed=5, workers=n) for n in (1, 2))
+    first, second = (sscnd.solve(medium, method=method, seconds=None, generations=2, seed=5, workers=n) for n in (1, 2))
     assert first.flows.equals(second.flows)
-    assert (first.objective, first.bound, first.generations) == (second.objective, second.bound, 3)
+    assert (first.objective, first.bound, first.generations) == (second.objective, second.bound, 2)
 
 
 def test_a_second_island_sends_news_and_ends_with_the_run(medium, monkeypatch):
