@@ -55,7 +55,7 @@ def measure_outside(command: str, entry: Entry, seconds: float) -> Run:
     """Run `COMMAND CASE --seconds N [--scenario FILE]`, which prints JSON with a `trace` of [seconds, value]."""
     scenario = ["--scenario", str(entry.scenario_file)] if entry.scenario_file else []
     words = [*shlex.split(command), str(entry.folder), "--seconds", str(seconds), *scenario]
-    return Run(json.loads(subprocess.run(words, capture_output=True, check=True).stdout)["trace"])
+    return Run(json.loads(subprocess.run(words, capture_output=True, check=True).stdout)["trace"], seconds=seconds)
 
 
 def _solve(entry: Entry, without: str | None, arguments: dict[str, Any]) -> dict[str, Any]:
