@@ -14,7 +14,7 @@ import numpy as np
 from sscnd.case.words import squash
 
 CITIES_FILE = Path(__file__).with_name("cities.tsv.gz")
-_EARTH_RADIUS_KM = 6371.0088
+EARTH_RADIUS_KM = 6371.0088
 _SAME_PLACE_KM = 25
 _AREA_SUFFIX = re.compile(r"(省|(壮族|回族|维吾尔)?自治区|province)$")
 
@@ -120,7 +120,7 @@ def all_positions() -> np.ndarray:
 
 
 def km_between(points: np.ndarray, point: np.ndarray) -> np.ndarray:
-    return _EARTH_RADIUS_KM * np.arccos(np.clip((points * point).sum(axis=1), -1, 1))
+    return EARTH_RADIUS_KM * np.arccos(np.clip((points * point).sum(axis=1), -1, 1))
 
 
 def km_to_nearest(latitude: float, longitude: float, points: np.ndarray) -> float:

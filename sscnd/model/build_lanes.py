@@ -6,12 +6,11 @@ import numpy as np
 import pandas as pd
 
 from sscnd.case import Case
+from sscnd.case.cities import EARTH_RADIUS_KM
 from sscnd.model.arrays import Floats, Ints
 from sscnd.model.changes import general_factor, named_factors
 from sscnd.model.network import DELIVERY, DIRECT, LEGS, SUPPLY, TIERS, TRANSFER, Lanes, Places, Stocks
 from sscnd.model.scenario import Changes, Factor
-
-EARTH_RADIUS_KM = 6371.0088
 
 Columns = dict[str, np.ndarray]
 
