@@ -10,6 +10,7 @@ from sscnd.model import Scenario
 from sscnd.report import for_markdown
 from sscnd.report.sentences import counted
 from sscnd.ui.desk import AWAITED, Desk
+from sscnd.ui.fragments import polling
 from sscnd.ui.messages import as_markdown, errors_as_messages, show_error
 from sscnd.ui.navigation import go_to, page_link
 from sscnd.ui.rule_names import in_page_words
@@ -96,12 +97,9 @@ def run_panel(desk: Desk, run: Run, show: Callable[[Run], None] | None = None) -
         show(run)
 
 
-@st.fragment(run_every=POLL_SECONDS)
+@polling(POLL_SECONDS)
 def _live(desk: Desk, run_id: int, show: Callable[[Run], None] | None) -> None:
-    try:
-        run = desk.workspace.runs.get(run_id)
-    except NotFoundError:
-        st.rerun()
+    run = desk.workspace.runs.get(run_id)
     if not run.active:
         st.rerun()
     with st.container(horizontal=True, vertical_alignment="center"):

@@ -5,6 +5,7 @@ from playwright.sync_api import expect
 
 from sscnd.workspace import Workspace
 from tests.browser.driver import PATIENCE_SECONDS, Server, chromium, find_chromium, offline_context
+from tests.browser.steps import settle
 
 expect.set_options(timeout=1000 * PATIENCE_SECONDS)
 
@@ -42,6 +43,9 @@ def page(browser, server, workspace):
     blocked, logged = [], server.log.stat().st_size
     with offline_context(browser, server.url, blocked) as context:
         yield context.new_page()
+        # The server goes on drawing a page after its tab closes, and the next test deletes what it draws.
+        for tab in context.pages:
+            settle(tab)
     assert blocked == []
     log = server.log.read_bytes()[logged:].decode()
     assert "Traceback" not in log and "deprecat" not in log, log

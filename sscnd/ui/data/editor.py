@@ -11,6 +11,7 @@ from sscnd.case import TABLES, CaseError, make_case
 from sscnd.case.schema import Column
 from sscnd.ui.data.overview import show_problems
 from sscnd.ui.desk import Desk
+from sscnd.ui.fragments import fragment
 from sscnd.ui.messages import errors_as_messages
 
 COORDINATES = ["latitude", "longitude"]
@@ -27,7 +28,7 @@ class Draft:
     key: str = field(default_factory=lambda: uuid4().hex)
 
 
-@st.fragment
+@fragment
 def table_editor(desk: Desk) -> None:
     draft = _draft(desk)
     toolbar, outcome = st.container(horizontal=True, vertical_alignment="bottom"), st.container()

@@ -8,11 +8,12 @@ from sscnd.report.maps import can_map
 from sscnd.report.network import describe_node, nodes
 from sscnd.ui.design.views import goods
 from sscnd.ui.desk import Desk
+from sscnd.ui.fragments import fragment
 from sscnd.ui.maps import network_map
 from sscnd.ui.whatif import site_actions
 
 
-@st.fragment
+@fragment
 def map_view(desk: Desk) -> None:
     case, design = desk.design_case, desk.design
     canvas, side = st.columns([3, 1], gap="small")

@@ -9,6 +9,7 @@ from sscnd.model.design import PROVEN_GAP
 from sscnd.report import amount, for_markdown, percent
 from sscnd.report.numbers import rounded_up
 from sscnd.ui.desk import Desk
+from sscnd.ui.fragments import fragment
 from sscnd.ui.messages import errors_as_messages
 from sscnd.ui.navigation import go_to, open_design
 from sscnd.ui.runs import failure_text, run_again, watch
@@ -31,7 +32,7 @@ def run_list(desk: Desk) -> None:
     if runs:
         st.subheader("Runs", anchor=False)
         active = sum(run.active for run in runs)
-        st.fragment(_rows, run_every=POLL_SECONDS if active else None)(desk, active)
+        fragment(_rows, run_every=POLL_SECONDS if active else None)(desk, active)
     if run := st.session_state.pop("run_to_delete", None):
         _confirm_delete(desk, run)  # out here, since the next poll would close a dialog opened among the rows
 

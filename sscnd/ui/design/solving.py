@@ -9,6 +9,7 @@ from sscnd.ui.charts import chart
 from sscnd.ui.controls import solver_settings
 from sscnd.ui.design.views import design_summary
 from sscnd.ui.desk import Desk
+from sscnd.ui.fragments import fragment
 from sscnd.ui.messages import errors_as_messages
 from sscnd.ui.navigation import open_design, page_link
 from sscnd.ui.runs import launch, rules_in_force
@@ -16,7 +17,7 @@ from sscnd.ui.weights import weight_sliders
 from sscnd.workspace import Run
 
 
-@st.fragment
+@fragment
 def solve_form(desk: Desk) -> None:
     scenario = weight_sliders(desk)
     options = solver_settings("solve")

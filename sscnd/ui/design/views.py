@@ -20,6 +20,7 @@ from sscnd.ui.cards import indicator_cards
 from sscnd.ui.charts import chart, table
 from sscnd.ui.controls import design_title
 from sscnd.ui.desk import Desk
+from sscnd.ui.fragments import fragment
 from sscnd.workspace import NotFoundError
 
 
@@ -85,7 +86,7 @@ def _text_table(frame: pd.DataFrame) -> None:
     st.table(frame.map(for_markdown), hide_index=True, border="horizontal")
 
 
-@st.fragment
+@fragment
 def flow_view(desk: Desk) -> None:
     design = desk.design
     product = st.selectbox(

@@ -14,6 +14,7 @@ from sscnd.studies.pool import Pool
 from sscnd.ui.charts import table
 from sscnd.ui.controls import design_title
 from sscnd.ui.desk import Desk
+from sscnd.ui.fragments import fragment
 from sscnd.ui.messages import errors_as_messages
 from sscnd.ui.runs import current_run, launch, run_panel
 from sscnd.ui.tradeoffs.picking import design_buttons, design_chart, design_rows, figures_of, workbook_button
@@ -75,7 +76,7 @@ def _covers_pool(desk: Desk, run: Run) -> bool:
     return same and run.state == "done" and not run.out_of_date
 
 
-@st.fragment
+@fragment
 def _explore(desk: Desk, known: _Known) -> None:
     controls, results = st.columns([1, 3], gap="medium")
     with controls:

@@ -15,6 +15,7 @@ from sscnd.ui.cards import indicator_cards
 from sscnd.ui.charts import chart, table
 from sscnd.ui.controls import design_title
 from sscnd.ui.desk import Desk
+from sscnd.ui.fragments import minding_deletions
 from sscnd.ui.maps import network_map
 from sscnd.ui.navigation import open_design
 from sscnd.workspace import NotFoundError
@@ -103,6 +104,7 @@ def _end_peek() -> None:
 
 
 @st.dialog("The design that you clicked", width="large", on_dismiss=_end_peek)
+@minding_deletions
 def _peek(desk: Desk) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(f"**{for_markdown(design_title(desk.design_info))}**", width="stretch")

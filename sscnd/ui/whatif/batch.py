@@ -13,6 +13,7 @@ from sscnd.report.whatif import scenario_differences
 from sscnd.ui.charts import table
 from sscnd.ui.controls import solver_settings
 from sscnd.ui.desk import Desk
+from sscnd.ui.fragments import polling
 from sscnd.ui.messages import errors_as_messages, show_error
 from sscnd.ui.navigation import open_design
 from sscnd.ui.runs import POLL_SECONDS, failure_text
@@ -64,7 +65,7 @@ def _latest_runs(desk: Desk, scenarios: dict[str, Scenario]) -> dict[str, Run]:
     return {name: latest[name] for name in scenarios if name in latest}
 
 
-@st.fragment(run_every=POLL_SECONDS)
+@polling(POLL_SECONDS)
 def _live_results(desk: Desk, scenarios: dict[str, Scenario]) -> None:
     runs = _latest_runs(desk, scenarios)
     if not (active := [run for run in runs.values() if run.active]):
