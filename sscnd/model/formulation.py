@@ -131,10 +131,9 @@ class Formulation:
     def columns_of(self, modes: Flags) -> Flags:
         """The columns that can be above zero while no other modes run."""
         net, usable = self.network, self.programme.upper > 0
-        alive = np.append(net.sites_running(modes), True)
         usable[self.run] &= modes
         usable[self.work] &= modes[net.work.mode]
-        usable[self.flow] &= alive[net.lanes.owner] & alive[net.stocks.site[net.lanes.head]]
+        usable[self.flow] &= net.lanes_between(net.sites_running(modes))
         return usable
 
     def plan(self, running: Flags, columns: Ints, values: Floats) -> Plan:

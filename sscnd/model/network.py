@@ -116,6 +116,9 @@ class Lanes:
     freight_cost: Floats
     freight_carbon: Floats
 
+    def only(self, kept: Ints | Flags) -> "Lanes":
+        return Lanes(**{name: column[kept] for name, column in vars(self).items()})
+
 
 @dataclass(frozen=True, eq=False)
 class Network:
@@ -190,6 +193,14 @@ class Network:
 
     def sites_running(self, running: Flags) -> Flags:
         return np.bincount(self.modes.site[running], minlength=len(self.sites.name)) > 0
+
+    def stocks_at(self, sites: Flags, others: bool = False) -> Flags:
+        """The stocks of these sites. `others` answers for those of suppliers and customers."""
+        return np.append(sites, others)[self.stocks.site]
+
+    def lanes_between(self, sites: Flags, among: Ints | slice = slice(None)) -> Flags:
+        """Which lanes touch no other sites than these."""
+        return sites[self.lanes.owner[among]] & self.stocks_at(sites, others=True)[self.lanes.head[among]]
 
     def product_stock(self, site: Ints, product: Ints) -> Ints:
         return self.stocks.products.start + site * len(self.products) + product

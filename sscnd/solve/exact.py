@@ -20,6 +20,7 @@ from sscnd.solve.milp import MilpResult, plain_arrays, solve_milp
 from sscnd.solve.task import Task
 
 LINKED_LANES_PER_DEMAND = 12
+MOST_MILP_COLUMNS = 400_000  # beyond which only `exact` tries the whole problem
 
 
 def run_exact(task: Task) -> None:
@@ -37,16 +38,16 @@ def solve_part(
     usable: Flags | None,
     *,
     ceiling: float | None = None,
-    forced: Flags | None = None,
+    bounds: tuple[Floats, Floats] | None = None,
     **highs_options: Any,
 ) -> MilpResult:
-    """Offer the MILP's designs on the usable columns, with the `forced` modes running.
+    """Offer the MILP's designs on the usable columns, within these lower and upper `bounds`.
 
-    Its bounds count for the whole problem only under a `ceiling`: a score that all designs left out reach.
+    What it proves counts for the whole problem only under a `ceiling`: a score that all designs left out reach.
     """
     f = task.formulation
     while True:
-        result, refused = _run(task, f, clock, usable, ceiling, forced, highs_options)
+        result, refused = _run(task, f, clock, usable, ceiling, bounds, highs_options)
         if result.lost and task.best is None:
             raise SscndError("The solver died, perhaps for lack of memory. Close other programs and run again.")
         # The tangents let a design pass a limit on the jobs term by a hair; one more tangent cuts it off.
@@ -61,20 +62,18 @@ def _run(
     clock: Clock,
     usable: Flags | None,
     ceiling: float | None,
-    forced: Flags | None,
+    bounds: tuple[Floats, Floats] | None,
     highs_options: dict[str, Any],
 ) -> tuple[MilpResult, Plan | None]:
     start = None if task.best is None else f.solution(task.best)
     kept = (f.programme.upper > 0) & (True if usable is None else usable)
-    if start is not None and forced is None:
+    if start is not None and bounds is None:
         kept |= start > 0
     kept[[f.jobs, f.jobs_term]] = True
     columns = np.flatnonzero(kept)
     programme = tightened(f, _lanes_to_link(f, kept[f.flow]))
-    if forced is not None:
-        programme = replace(programme, lower=np.concatenate([forced, programme.lower[len(forced) :]]))
-        if start is not None and (start[~kept].any() or (start[f.run] < forced).any()):
-            start = None
+    if bounds is not None:
+        programme = replace(programme, lower=bounds[0], upper=bounds[1])
     refused: Plan | None = None
     sizes = np.where(f.quantities[columns], f.batch, 1.0)
 

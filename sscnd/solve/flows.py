@@ -96,10 +96,10 @@ class FlowLP:
 
     def _lanes_between(self, running: Flags, usable: Flags | None) -> Ints:
         net = self.network
-        runs = np.append(net.sites_running(running), True)  # the last entry answers for site -1: a customer
-        sites = np.flatnonzero(runs[:-1])
+        runs = net.sites_running(running)
+        sites = np.flatnonzero(runs)
         lanes = spans(net.first_lane[sites], net.first_lane[sites + 1])
-        lanes = lanes[runs[net.stocks.site[net.lanes.head[lanes]]] & (self.f.lane_limit[lanes] > 0)]
+        lanes = lanes[net.lanes_between(runs, lanes) & (self.f.lane_limit[lanes] > 0)]
         return lanes if usable is None else lanes[usable[lanes]]
 
     def _prepare(self, running: Flags, lanes: Ints) -> RestrictedLP:
@@ -113,7 +113,7 @@ class FlowLP:
         works = running[net.work.mode]
         lp.add_columns(np.concatenate([f.run[running], f.work[works]]))
         if (new := net.sites_running(running) & ~self._seeded).any():
-            lp.add_rows(np.flatnonzero(np.append(new, False)[net.stocks.site]))
+            lp.add_rows(np.flatnonzero(net.stocks_at(new)))
             lp.add_columns(f.flow[self._first_lanes(running, new, lanes)])
             self._seeded |= new
         if fresh:
@@ -138,7 +138,7 @@ class FlowLP:
             net.lanes.leg[lanes],
             self._lane_cost[lanes],
         )
-        is_new, unpriced = (np.append(sites, False)[net.stocks.site] for sites in (new, new & ~self._priced))
+        is_new, unpriced = net.stocks_at(new), net.stocks_at(new & ~self._priced)
         work = np.flatnonzero(running[net.work.mode] & (new & ~self._priced)[net.modes.site[net.work.mode]])
         site, product = net.modes.site[net.work.mode[work]], net.work.product[work]
         work_cost, makes = self.f.programme.cost[self.f.work[work]], product >= 0

@@ -34,7 +34,7 @@ def unpriced_rows(f: Formulation) -> Ints:
 
 
 def price(f: Formulation, duals: Floats, jobs: float, alive: Flags) -> Pricing:
-    """Price the designs that run only the `alive` sites (a flag for each, then True for "no site")."""
+    """Price the designs that run only the `alive` sites."""
     net, programme = f.network, f.programme
     side = np.where(duals > 0, programme.row_lower, programme.row_upper)
     duals = np.where(np.isfinite(side), duals, 0.0)
@@ -46,7 +46,7 @@ def price(f: Formulation, duals: Floats, jobs: float, alive: Flags) -> Pricing:
     constant = programme.offset + duals[duals != 0] @ side[duals != 0] + unmet + intercept
     lane_reduced = reduced[f.columns["flow"].span]
     lanes = np.flatnonzero(lane_reduced < 0)
-    lanes = lanes[alive[net.lanes.owner[lanes]] & alive[net.stocks.site[net.lanes.head[lanes]]]]
+    lanes = lanes[net.lanes_between(alive, lanes)]
     by_site = sum_by(net.lanes.owner[lanes], lane_reduced[lanes] * f.lane_limit[lanes], len(net.sites.name))
     by_work = sum_by(net.work.mode, np.minimum(reduced[f.work], 0) * f.work_limit, len(f.run))
     return Pricing(float(constant), reduced[f.run] + slopes + by_work + by_site[net.modes.site], lane_reduced)

@@ -127,7 +127,7 @@ class Relaxation:
         f, net = self.f, self.network
         duals, lanes = self._chain_duals(f.programme.cost), np.flatnonzero(f.lane_limit > 0)
         jobs = float(net.modes.social[:, 0].sum() / max(self.capacity.sum(), 1e-9) * 2 * net.total_demand)
-        reduced = price(f, duals[: f.rows.size], jobs, np.ones(self._site_count + 1, dtype=bool)).lane_reduced
+        reduced = price(f, duals[: f.rows.size], jobs, np.ones(self._site_count, dtype=bool)).lane_reduced
         if len(lanes) > 20 * len(net.stocks.place):  # sorting every lane would take longer than solving
             lanes = lanes[reduced[lanes] <= np.quantile(reduced[lanes[::7]], 0.15)]
         into = least_of_each(net.lanes.head[lanes], reduced[lanes], FIRST_LANES_PER_STOCK)
@@ -139,7 +139,7 @@ class Relaxation:
         """One round: take steps on the lanes held, price all lanes, and swap stale ones for promising ones."""
         self.clock.check()
         f, net = self.f, self.network
-        alive = np.append(net.sites_running(region.allowed), True)
+        alive = net.sites_running(region.allowed)
         point = self._step(point, region, alive)
         pricing = price(f, self.row_duals(point), point.jobs, alive)
         counts = point.duals[-2:]
@@ -156,7 +156,7 @@ class Relaxation:
         f, net, programme = self.f, self.network, self.f.programme
         modes = np.flatnonzero(region.allowed)
         others = np.append(f.work[region.allowed[net.work.mode]], f.shortage[programme.upper[f.shortage] > 0])
-        held = alive[net.lanes.owner[point.lanes]] & alive[net.stocks.site[net.lanes.head[point.lanes]]]
+        held = net.lanes_between(alive, point.lanes)
         lanes = point.lanes[held]
         linked = net.lanes.leg[lanes] != TRANSFER  # these hardly ever bind
         columns = np.concatenate([modes, others, f.flow[lanes]])
@@ -224,9 +224,7 @@ class Relaxation:
         stay = (point.flows > 0) | (reduced[point.lanes] < STALE_LANE)
         reduced[point.lanes] = np.inf
         new = np.flatnonzero(reduced < 0)
-        new = new[
-            alive[net.lanes.owner[new]] & alive[net.stocks.site[net.lanes.head[new]]] & (self.f.lane_limit[new] > 0)
-        ]
+        new = new[net.lanes_between(alive, new) & (self.f.lane_limit[new] > 0)]
         new = new[least_of_each(net.lanes.head[new], reduced[new], PRICED_LANES_PER_STOCK)]
         flows, link_duals = (np.pad(part[stay], (0, len(new))) for part in (point.flows, point.link_duals))
         return replace(point, lanes=np.append(point.lanes[stay], new), flows=flows, link_duals=link_duals)

@@ -12,11 +12,10 @@ from sscnd.model.arrays import Flags
 from sscnd.solve.child import LOST, Child
 from sscnd.solve.clock import Clock
 from sscnd.solve.evolve.island import PROMISED_GAP, Island
-from sscnd.solve.exact import solve_part
+from sscnd.solve.exact import MOST_MILP_COLUMNS, solve_part
 from sscnd.solve.task import Task
 
 SMALL_CASE_COLUMNS = 6000
-MOST_MILP_COLUMNS = 400_000
 MOST_ISLANDS = 8
 MOST_ISLAND_COLUMNS = 8_000_000  # summed over the islands, to bound their memory
 LEAST_ISLAND_SECONDS = 1.5  # a further process takes about a second to start
@@ -68,9 +67,7 @@ def run_evolve(task: Task, *, with_milp: bool = True) -> None:
                         tell(*news, source=partner)
             if task.score < score:
                 improved, score = task.generation, task.score
-            wanted = (
-                may_milp and (small or score == math.inf) and task.generation >= (1 if small else FRUITLESS_GENERATIONS)
-            )
+            wanted = may_milp and _wants_milp(task, small)
             if wanted and cores > 1:
                 milp.start(island)
             elif milp.started and not small:
@@ -79,6 +76,13 @@ def run_evolve(task: Task, *, with_milp: bool = True) -> None:
                 break
         if may_milp and (small or task.best is None):
             milp.start(island).result()
+
+
+def _wants_milp(task: Task, small: bool) -> bool:
+    """A small case goes on to its proof. A large one turns to the MILP only while breeding finds no design."""
+    if small:
+        return task.generation >= 1
+    return task.best is None and task.generation >= FRUITLESS_GENERATIONS
 
 
 def _is_done(task: Task, idle_generations: int, small: bool, *, yields_to_milp: bool) -> bool:

@@ -14,7 +14,7 @@ from sscnd.model.audit import audit
 from sscnd.model.formulation import Formulation
 from sscnd.model.goal import Goal
 from sscnd.model.indicators import INDICATORS, JOBS, as_vector
-from sscnd.model.network import DELIVERY, Lanes, Network
+from sscnd.model.network import DELIVERY, Network
 from sscnd.model.plan import Plan
 from sscnd.solve.clock import Clock
 from sscnd.solve.highs import Status, load, new_highs
@@ -32,14 +32,13 @@ class UnroutableError(NoDesignError):
 def held_fixed(network: Network, running: Flags, rules: Rules, *, minimums: bool = True) -> Network:
     """The network with only the lanes of the running sites, under `rules` in place of all rules on what may run."""
     lanes, modes, sites = network.lanes, network.modes, network.sites
-    runs = np.append(network.sites_running(running), True)  # the last entry answers for suppliers and customers
-    kept = runs[lanes.owner] & runs[network.stocks.site[lanes.head]]
+    kept = network.lanes_between(network.sites_running(running))
     if rules.max_distance is not None:
         kept &= (lanes.leg < DELIVERY) | (lanes.distance <= rules.max_distance)
     no_mode, no_site = np.zeros_like(running), np.zeros_like(sites.forced_open)
     return replace(
         network,
-        lanes=Lanes(**{name: column[kept] for name, column in vars(lanes).items()}),
+        lanes=lanes.only(kept),
         modes=replace(modes, must_open=no_mode, must_close=no_mode, minimum=modes.minimum * minimums),
         sites=replace(sites, forced_open=no_site, forced_closed=no_site),
         rules=replace(rules, single_sourcing=False, whole_units=False),
