@@ -1,6 +1,7 @@
 """The wall clock of one run, with its deadline and the user's Stop."""
 
 import math
+import threading
 import time
 from collections.abc import Callable
 
@@ -13,7 +14,7 @@ class Clock:
     def __init__(self, seconds: float | None = None, stop: Callable[[], bool] | None = None) -> None:
         self.started = time.perf_counter()
         self.seconds = math.inf if seconds is None else seconds
-        self._stop = stop
+        self._stop, self._owner = stop, threading.get_ident()
         self._ended = False
 
     @property
@@ -38,8 +39,8 @@ class Clock:
             raise OutOfTime
 
     def poll(self) -> None:
-        """Ask the user's `stop`, which only the thread that started the run may do."""
-        if self._stop is not None and self._stop():
+        """Ask the user's `stop`. On any thread but the one that started the run, this does nothing."""
+        if self._stop is not None and threading.get_ident() == self._owner and self._stop():
             self.end()
 
     def end(self) -> None:

@@ -107,7 +107,7 @@ class Problem:
     def explain_failure(self, task: Task, clock: Clock) -> NoReturn:
         """Raise the error that says why a search ended with no design."""
         if task.infeasible:
-            raise InfeasibleError(direct_reasons(self.network) or _remedies(self.network, clock))
+            raise InfeasibleError(direct_reasons(self.network) or task.reasons or _remedies(self.network, clock))
         if clock.stopped:
             raise NoDesignError("The run was stopped before it found a design. Run it again, and let it go on longer.")
         raise NoDesignError(

@@ -9,6 +9,7 @@ from functools import partial
 from sscnd.model.arrays import Flags
 from sscnd.model.goal import Goal
 from sscnd.model.network import Network
+from sscnd.solve.caps import caps_probed
 from sscnd.solve.clock import Clock, OutOfTime
 from sscnd.solve.diagnosis import direct_reasons
 from sscnd.solve.evolve import run_evolve
@@ -65,9 +66,11 @@ def _run_method(task: Task) -> None:
     method = task.options.method
     if direct_reasons(task.network):
         task.prove(math.inf)
-    elif method == "exact":
-        run_exact(task)
-    elif task.network.rules.splits_freely:
-        (run_evolve if method == "evolve" else run_published)(task)
-    else:
-        run_indivisible(task, partial(run_evolve, with_milp=False) if method == "evolve" else run_published)
+        return
+    with caps_probed(task, search):
+        if method == "exact":
+            run_exact(task)
+        elif task.network.rules.splits_freely:
+            (run_evolve if method == "evolve" else run_published)(task)
+        else:
+            run_indivisible(task, partial(run_evolve, with_milp=False) if method == "evolve" else run_published)

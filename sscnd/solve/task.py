@@ -69,6 +69,7 @@ class Task:
         self.best: Plan | None = None
         self.score = math.inf
         self.bound: float | None = None  # infinite once no design can exist
+        self.reasons: list[str] = []  # why none can, where the proof came with words
         self.trace: list[tuple[float, float]] = []  # on time.perf_counter's scale
         self.generation = 0
         self._pool: dict[bytes, tuple[float, Plan]] = {}

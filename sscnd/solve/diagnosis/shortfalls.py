@@ -68,7 +68,8 @@ def caps(bounds: Bounds) -> Iterator[str]:
             unit = UNITS.get(name, "")
             yield (
                 f"The rule max_{name} = {figure(cap)}{unit} is out of reach: serving every customer by its best chain, "
-                f"even with capacity to spare, comes to {figure(least)}{unit}. Raise it above that."
+                f"even with capacity to spare, comes to {figure(least)}{unit}. "
+                "Raise it above that, and perhaps further."
             )
 
 
