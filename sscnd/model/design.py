@@ -22,7 +22,7 @@ TABLES: dict[str, tuple[tuple[str, ...], dict[str, type]]] = {
         {"running": bool}
         | dict.fromkeys(("throughput", "capacity", "min_throughput", "fixed_cost", "opening_cost"), float)
         | dict.fromkeys(("closing_cost", "operating_cost", "energy_cost", "carbon", "jobs", "accidents"), float)
-        | {"violations": float},
+        | dict.fromkeys(("violations", "existing_jobs"), float),
     ),
     # Figures are totals for the row. They are also part of the plant's row in `sites`.
     "production": (

@@ -47,6 +47,7 @@ def _sites(net: Network, plan: Plan) -> dict[str, np.ndarray]:
             for k, rate in (rates | {"carbon": work.carbon}).items()
         },
         **dict(zip(PILLARS["social"], modes.social.T * running, strict=True)),
+        "existing_jobs": np.where(modes.existing, modes.social[:, 0], np.nan),
     }
 
 

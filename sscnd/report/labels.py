@@ -13,6 +13,7 @@ _LABELS = {
     "option": "Size option",
     "mode": "Transport",
     "status": "Today",
+    "existing_jobs": "Jobs today",
     "min_throughput": "Minimum throughput",
     "material_carbon": "Carbon in materials",
     "objective": "Score",

@@ -33,6 +33,7 @@ def site_summary(design: Design) -> pd.DataFrame:
     running = modes[modes["running"]].set_index(key)[["decision", "energy", "option", "capacity"]]
     closed = modes[modes["decision"] == "close"].drop_duplicates(key).set_index(key)
     sites = modes.groupby(key, sort=False)[summed].sum().join(running)
+    sites["existing_jobs"] = modes.groupby(key, sort=False)["existing_jobs"].max()
     sites["replaces"] = (closed["energy"] + " " + closed["option"]).str.strip()
     runs, closes = sites["decision"].notna(), sites["replaces"].notna()
     switches = (sites["decision"] == "open") & closes

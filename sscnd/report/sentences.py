@@ -57,7 +57,9 @@ def decisions_sentence(design: Design) -> str:
     running = " and ".join(counted(number, str(tier)) for tier, number in tiers.items())
     kinds = {"open": "newly opened", "keep": "kept", "switch": "with another energy source or size"}
     steps = ", ".join(f"{count[decision]:,} {kind}" for decision, kind in kinds.items() if decision in count)
-    closures = f" Close {counted(count['close'], 'existing site')}." if "close" in count else ""
+    lost = round(sites.loc[sites["decision"] == "close", "existing_jobs"].sum())
+    jobs = f", with {counted(lost, 'job')}" if lost else ""
+    closures = f" Close {counted(count['close'], 'existing site')}{jobs}." if "close" in count else ""
     return f"Run {running}{': ' if steps else ''}{steps}.{closures}"
 
 

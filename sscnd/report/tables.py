@@ -50,14 +50,14 @@ def indicators(design: Design) -> pd.DataFrame:
 def sites(design: Design) -> pd.DataFrame:
     """Every plant and distributor with all its figures, changes first."""
     columns = ["tier", "name", "decision", "energy", "option", "replaces", "throughput", "capacity", "utilisation"]
-    columns += [*SITE_COSTS, "carbon", "jobs", "accidents", "violations"]
+    columns += [*SITE_COSTS, "carbon", "existing_jobs", "jobs", "accidents", "violations"]
     return _shown(_changes_first(design)[columns], design)
 
 
 def decisions(design: Design) -> pd.DataFrame:
     """What to open, close, switch and keep. Candidates that stay unused are left out."""
     chosen = _changes_first(design).query("decision != 'unused'")
-    columns = ["decision", "tier", "name", "energy", "option", "replaces", "throughput", "jobs"]
+    columns = ["decision", "tier", "name", "energy", "option", "replaces", "throughput", "existing_jobs", "jobs"]
     return _shown(chosen[[*columns, "opening_cost", "closing_cost"]], design)
 
 

@@ -5,6 +5,7 @@ import pytest
 from sscnd.model import Changes, Rules, Scenario, Weights
 from sscnd.report import decisions_sentence, optimality_sentence, scenario_table, shortage_sentence, tables
 from sscnd.report.network import lane_totals
+from tests.model.by_hand import cheapest, small_case
 from tests.report.examples import CHINESE, FORMULA, MARKUP, odd_network, unplaced
 
 
@@ -40,6 +41,17 @@ def test_lanes_follow_the_filters_and_materials_are_sized_like_products():
     by_leg = lane_totals(design).groupby("leg")[["quantity", "size"]].sum()
     assert by_leg.loc["supplier-plant"].tolist() == pytest.approx([180, 90])
     assert lane_totals(design, ["axle"], ["distributor-customer"])["to"].tolist() == ["Beijing"]
+
+
+def test_a_closure_names_the_jobs_that_go():
+    plants = [
+        {"name": "Old", "status": "existing", "fixed_cost": 900, "jobs": 120},
+        {"name": "New", "fixed_cost": 100, "jobs": 30},
+    ]
+    design = cheapest(small_case(plants))
+    assert decisions_sentence(design).endswith("Close 1 existing site, with 120 jobs.")
+    jobs = tables.decisions(design).set_index("Name")[["Jobs today", "Jobs"]].fillna(0)
+    assert jobs.to_numpy().tolist() == [[120, 0], [0, 30]]
 
 
 def test_sentences_state_decisions_and_shortages():

@@ -3,6 +3,7 @@
 import re
 import sqlite3
 from contextlib import closing
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -11,6 +12,7 @@ import pytest
 from streamlit.components.v2.component_manager import BidiComponentManager
 from streamlit.testing.v1 import AppTest
 
+from sscnd import compare
 from sscnd.case import make_case
 from sscnd.model import Scenario, Weights
 from sscnd.solve import solve
@@ -297,3 +299,15 @@ def test_changing_a_city_moves_the_whole_site_unless_coordinates_are_typed_too()
     moved = follow_cities(before, after)
     assert moved["city"].tolist() == ["Hefei", "Hefei", "Hefei", "Wuhan"]
     assert moved["latitude"].fillna(0).tolist() == [0, 0, 31, 30]
+
+
+def test_a_rough_study_offers_a_longer_search_from_its_own_designs(workspace):
+    case_id, scenario = workspace.cases.add(small_case()).id, Scenario(weights=Weights(economic=0.9))
+    run_id = workspace.runs.launch(case_id, scenario, kind="compare", options={"seconds": 4, "seed": 7})
+    study, recorder = compare(small_case(), scenario, method="exact", workers=1), Recorder(workspace, run_id)
+    recorder.study = replace(study, points=tuple(replace(p, facts=p.facts | {"gap": 0.2}) for p in study.points))
+    recorder.save(state="done")
+    press(open_tab("Compare"), "Search longer")
+    longer = workspace.runs.all()[0]
+    assert (longer.kind, longer.scenario, longer.options) == ("compare", scenario, {"seconds": 8, "seed": 7})
+    assert set(longer.start) == set(workspace.runs.study(run_id).design_ids.values())

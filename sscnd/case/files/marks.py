@@ -1,7 +1,7 @@
 """What calamine does not tell about a workbook.
 
-It reads error cells and formulas without a value as blanks, knows no merged cells in ods, and allocates a sheet's
-whole rectangle at once. So each sheet's XML is scanned first, in pieces.
+It reads error cells and formulas without a value as blanks, knows no cell formats and no merged cells in ods, and
+allocates a sheet's whole rectangle at once. So each sheet's XML is scanned first, in pieces.
 """
 
 import html
@@ -13,6 +13,7 @@ from xml.etree import ElementTree
 from xml.parsers import expat
 from zipfile import ZipFile
 
+from sscnd.case.files.formats import Shown, xlsx_formats
 from sscnd.case.files.sheet import NO_STORED_VALUE, Budget, Range
 
 _PIECE = 4 * 2**20
@@ -22,6 +23,8 @@ _FORMULA = re.compile(rb"<(?:\w+:)?f[\s>/]")
 _VALUE = re.compile(rb"<(?:\w+:)?v(?:\s[^>]*)?>([^<]+)<")
 _ERROR = re.compile(rb"""t=["']e["']""")
 _TEXT_RESULT = re.compile(rb"""t=["']str["']""")
+_STYLE = re.compile(rb"""\ss=["'](\d+)""")
+_TEXT = re.compile(rb"""\st=["'](?!n["'])""")
 _HIDDEN_ROW = re.compile(rb"""<(?:\w+:)?row\s[^>]*hidden=["'](?:1|true)""")
 
 
@@ -32,6 +35,7 @@ class Marks:
     faults: dict[tuple[int, int], str] = field(default_factory=dict)  # the text to put in such cells
     merged: list[Range] = field(default_factory=list)
     hides_rows: bool = False
+    shown: Shown = field(default_factory=Shown)
 
 
 def _column_number(letters: bytes) -> int:
@@ -56,6 +60,7 @@ def xlsx_marks(archive: ZipFile, budget: Budget) -> dict[str, Marks]:
     members = {name.lower(): name for name in archive.namelist()}
     sheets: dict[str, Marks] = {}
     results: dict[tuple[str, int, int], bytes] = {}
+    formats = xlsx_formats(archive)
     for sheet in ElementTree.fromstring(workbook).iterfind(".//{*}sheets/{*}sheet"):
         name, link = sheet.get("name", ""), next(value for key, value in sheet.items() if key.endswith("}id"))
         marks = sheets[name] = Marks()
@@ -67,6 +72,8 @@ def xlsx_marks(archive: ZipFile, budget: Budget) -> dict[str, Marks]:
             budget.check(marks.rows, marks.columns, name)
             if any(sign in piece for sign in (b"<f", b":f", b'"e"', b"'e'")):
                 results |= {(name, *cell): value for cell, value in _find_faults(piece, marks).items()}
+            if formats:
+                _find_formats(piece, formats, marks.shown)
         budget.spend(marks.rows, marks.columns, name)
     # Programs that cannot calculate store 0 for every formula, and ask Excel to calculate on opening.
     if re.search(rb"""fullCalcOnLoad=["'](1|true)""", workbook) and set(results.values()) == {b"0"}:
@@ -90,6 +97,13 @@ def _find_faults(piece: bytes, marks: Marks) -> dict[tuple[int, int], bytes]:
         elif not _TEXT_RESULT.search(attributes):
             marks.faults[cell] = NO_STORED_VALUE
     return results
+
+
+def _find_formats(piece: bytes, formats: dict[bytes, str], shown: Shown) -> None:
+    for attributes, letters, row, content in _CELL.findall(piece):
+        style = _STYLE.search(attributes)
+        if style and style[1] in formats and not _TEXT.search(attributes) and _VALUE.search(content):
+            shown.add(int(row) - 1, _column_number(letters) - 1, formats[style[1]])
 
 
 class _OdsScan:

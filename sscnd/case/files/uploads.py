@@ -91,9 +91,9 @@ def _open(file: str, data: bytes, budget: Budget, findings: Findings, in_zip: bo
                     raise FileRefused("This kind of file cannot be read.", _SAVE_AGAIN)
                 return _open_zip(file, archive, budget, findings)
             budget.unpack(sum(member.file_size for member in archive.infolist()))
-            sheets = read_zipped_workbook(file, data, archive, budget, findings.notes)
+            sheets = read_zipped_workbook(file, data, archive, budget, findings)
         elif data.startswith(b"\xd0\xcf\x11\xe0"):
-            sheets = read_xls(file, data, budget)
+            sheets = read_xls(file, data, budget, findings)
         elif file.lower().endswith((*_TEXT, ".xls")) or "." not in file:  # exports often call their text files .xls
             sheets = [read_text(file, data, budget, findings)]
         elif file.lower().endswith((*_READABLE, ".zip")):

@@ -36,7 +36,7 @@ def bottom_line_view(desk: Desk) -> None:
 
 def draw_pair(desk: Desk, run: Run, stored: StoredStudy) -> None:
     """A study of two designs."""
-    findings(run, stored)
+    findings(desk, run, stored)
     points, ids = stored.study.points, list(stored.design_ids.values())
     if run.active or len(ids) < 2:
         for point, design_id in zip(points, ids, strict=True):

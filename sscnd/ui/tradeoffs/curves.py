@@ -95,7 +95,7 @@ def _points(key: str, usual: int) -> int:
 
 def _draw_curve(desk: Desk, run: Run, stored: StoredStudy) -> None:
     study, ids = stored.study, stored.design_ids
-    findings(run, stored)
+    findings(desk, run, stored)
     knee = next((point for point in study.points if point.facts["knee"]), study.points[0])
     chosen = next((point for point in study.points if ids[point.key] == desk.design_id), knee)
     if run.active:
@@ -136,7 +136,7 @@ def _best_on_curve(desk: Desk, against: str, extra: float) -> None:
 
 
 def _draw_carbon_curves(desk: Desk, run: Run, stored: StoredStudy) -> None:
-    findings(run, stored)
+    findings(desk, run, stored)
     for column, side in zip(st.columns(2, gap="medium"), (COMBINED, "carbon"), strict=True):
         with column:
             design_chart(desk, figures.curves(stored.study, side), f"carbon_{side}_{run.id}", stored.design_ids)

@@ -11,6 +11,7 @@ from sscnd.report.tradeoffs import headline, write_study
 from sscnd.report.tradeoffs.sentences import is_rough, shortage_warning
 from sscnd.report.tradeoffs.tables import points_table
 from sscnd.studies.pool import Pool
+from sscnd.studies.timing import FULL_SECONDS
 from sscnd.ui.controls import solver_settings
 from sscnd.ui.desk import Desk
 from sscnd.ui.messages import errors_as_messages
@@ -22,6 +23,7 @@ from sscnd.workspace import Run, StoredStudy
 PAGE_OF = {"compare": "Compare", "sweep": "Weights", "weight_grid": "Weights"}
 PAGE_OF |= dict.fromkeys(("pareto", "best_within", "carbon_curves"), "Pareto")
 MOST_STARTS = 12
+LONGER = 2
 
 Draw = Callable[[Desk, Run, StoredStudy], None]
 
@@ -71,7 +73,7 @@ def study_panel(desk: Desk, kind: str, draw: Draw, if_none: str) -> None:
     _earlier_runs(desk, run)
 
 
-def findings(run: Run, stored: StoredStudy) -> None:
+def findings(desk: Desk, run: Run, stored: StoredStudy) -> None:
     """What a finished study found. Unmet demand is a warning from the start."""
     warning = shortage_warning(list(stored.study.designs.values()))
     if warning:
@@ -79,7 +81,21 @@ def findings(run: Run, stored: StoredStudy) -> None:
     if not run.active:
         *found, sureness = (for_markdown(sentence) for sentence in headline(stored.study) if sentence != warning)
         sureness = f":orange[:material/warning: {sureness}]" if is_rough(stored.study) else f":gray[{sureness}]"
-        st.markdown("  \n".join([*(f"**{first}**" for first in found[:1]), *found[1:], sureness]))
+        with st.container(horizontal=True, vertical_alignment="center"):
+            lines = [*(f"**{first}**" for first in found[:1]), *found[1:], sureness]
+            st.markdown("  \n".join(lines), width="stretch")
+            if is_rough(stored.study) and not run.out_of_date:
+                _search_longer_button(desk, run, stored)
+
+
+def _search_longer_button(desk: Desk, run: Run, stored: StoredStudy) -> None:
+    seconds = LONGER * (run.options.get("seconds") or FULL_SECONDS)
+    about = f"Repeat this study from the designs it found, with up to {seconds:g} s for each. Stop ends it sooner."
+    if st.button("Search longer", icon=":material/more_time:", key=f"longer_{run.id}", help=about):
+        with errors_as_messages():
+            start = dict.fromkeys(stored.design_ids.values())
+            launch(desk, run.kind, {**run.options, "seconds": seconds}, run.scenario, start, label=run.label)
+            st.rerun()
 
 
 def study_download(run: Run, stored: StoredStudy) -> None:

@@ -85,6 +85,6 @@ def _suggested(desk: Desk, key: str) -> str:
 
 
 def _draw(desk: Desk, run: Run, stored: StoredStudy) -> None:
-    findings(run, stored)
+    findings(desk, run, stored)
     design_chart(desk, sweep_panels(stored.study), f"sweep_{run.id}", stored.design_ids)
     study_details(desk, run, stored)
