@@ -19,6 +19,7 @@ from sscnd.solve.task import Options, Task, core_count
 Rows = Iterator[dict[str, str]]
 PAPER_SECONDS = 45
 WEIGHT_STEP = 0.05
+CAP_SHARE = 0.95
 
 
 @dataclass
@@ -118,6 +119,30 @@ def warm(bench: Bench) -> Rows:
         yield {"Case": entry.label} | {k: _mean_and_worst(r.value_at() / best - 1 for r in v) for k, v in runs.items()}
 
 
+def rules(bench: Bench) -> Rows:
+    """Rules that make the search harder: per cent above the case without them, mean / worst; else the worst seed."""
+    for entry in bench.entries:
+        seconds = bench.seconds or entry.seconds
+        free = sscnd.solve(entry.case, entry.scenario, seconds=seconds)
+        cap = {"max_carbon": CAP_SHARE * free.indicators["carbon"]}
+        for name, stated in {
+            "single sourcing": {"single_sourcing": True},
+            "whole units": {"whole_units": True},
+            f"both, and {1 - CAP_SHARE:.0%} less carbon": {"single_sourcing": True, "whole_units": True} | cap,
+        }.items():
+            scenario = replace(entry.scenario, rules=replace(entry.scenario.rules, **stated))
+            runs = [measure(entry, scenario=scenario, seconds=seconds, seed=seed) for seed in bench.seeds]
+            yield {
+                "Case": entry.label,
+                "Rules": name,
+                "Limit, s": f"{seconds:g}",
+                "First design, s": f"{max(run.first for run in runs):.1f}",
+                "Above the case without them": _mean_and_worst(run.value_at() / free.objective - 1 for run in runs),
+                "Proven gap, %": _percent(max(run.gap for run in runs)),
+                "Ended, s": f"{max(run.seconds for run in runs):.1f}",
+            }
+
+
 def ingredients(bench: Bench) -> Rows:
     """Each ingredient switched off, on one core (one run on each core at a time): mean / worst, and the proven gap."""
     variants: dict[str, dict[str, Any]] = {"Everything, all cores": {}}
@@ -179,5 +204,5 @@ class _Recording(Task):
 
 
 STUDIES = {
-    study.__name__: study for study in (quality, baseline, deadlines, warm, ingredients, published, variants, effort)
+    study.__name__: study for study in (quality, baseline, deadlines, warm, rules, ingredients, published, variants, effort)
 }

@@ -30,6 +30,8 @@ _UNITS = (
     | {"distance": "km", "seconds": "s"}
     | dict.fromkeys(("utilisation", "share", "change", "gap"), "%")
 )
+# For figures that have no unit of their own, or a case that names no currency.
+_COUNTED = {"cost": "a period", "jobs": "people", "accidents": "a period", "violations": "a period"}
 MEANINGS = {
     "cost": "Purchases, production, handling, energy, freight, and the fixed, opening and closing costs of sites.",
     "carbon": "From bought materials, from energy used at plants and distributors, and from freight.",
@@ -60,6 +62,11 @@ def unit(key: str, currency: str = "") -> str:
     if _is(key, "carbon"):
         return CARBON_UNIT
     return "%" if _is(key, "share") or _is(key, "change") else _UNITS.get(key, "")
+
+
+def counted_in(indicator: str, currency: str = "") -> str:
+    """An indicator's unit where it has a place of its own, such as a Unit column. It is never blank."""
+    return unit(indicator, currency) or _COUNTED[indicator]
 
 
 def heading(key: str, currency: str = "") -> str:

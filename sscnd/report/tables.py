@@ -4,7 +4,7 @@ import pandas as pd
 
 from sscnd.case import LEGS
 from sscnd.model import PILLARS, Design
-from sscnd.report.labels import heading, in_unit, label, readable, unit
+from sscnd.report.labels import counted_in, heading, in_unit, label, readable, unit
 from sscnd.report.network import SITE_COSTS, SUPPLY, site_summary
 from sscnd.report.workbook import Table
 
@@ -38,7 +38,7 @@ def indicators(design: Design) -> pd.DataFrame:
             "pillar": pillar,
             "indicator": name,
             "value": in_unit(name, design.indicators[name]) if is_measured(design, name) else None,
-            "unit": unit(name, design.currency) if is_measured(design, name) else NO_DATA,
+            "unit": counted_in(name, design.currency) if is_measured(design, name) else NO_DATA,
             "Weight in the score (%)": 100 * design.shares.get(name, 0.0),
         }
         for pillar, members in PILLARS.items()

@@ -17,7 +17,8 @@ LIMIT_PENALTY = PENALTY / 30  # or it would pay to drop demand in order to meet 
 STIFFENING = 1e3
 # Rows already imply the columns' bounds. Loose ones never bind, so the duals sit on the rows, where they mean more.
 SLACK_BOUNDS = 1.5
-ITERATIONS_BETWEEN_CHECKS = 1000
+ITERATIONS_PER_ROW, LEAST_ITERATIONS = 3, 1000  # before the simplex first pauses for a look at the clock
+DEVEX, STEEPEST_EDGE = 1, -1  # the first has weights that cost nothing to set up; the second is faster from cold
 _NO_INTS, _NO_FLOATS = np.zeros(0, dtype=np.int32), np.zeros(0)
 
 
@@ -27,8 +28,7 @@ class RestrictedLP:
         self.batch = formulation.batch  # HiGHS sees every bound, value and objective divided by this
         self.highs = new_highs(
             presolve="off",
-            simplex_iteration_limit=ITERATIONS_BETWEEN_CHECKS,
-            simplex_dual_edge_weight_strategy=1,  # Devex: its weights cost nothing to set up
+            simplex_dual_edge_weight_strategy=STEEPEST_EDGE,
             simplex_scale_strategy=0,  # the rows are near unit scale already, and rescaling slows warm starts
         )
         self.highs.changeObjectiveOffset(self.programme.offset / self.batch)
@@ -108,14 +108,19 @@ class RestrictedLP:
     def run(self, cutoff: float = math.inf) -> bool:
         """Solve, and say whether to the optimum: the dual simplex gives up once it passes the cutoff."""
         self.highs.setOptionValue("objective_bound", cutoff / self.batch)
-        restarted = False
+        restarted, iterations = False, max(ITERATIONS_PER_ROW * len(self.rows), LEAST_ITERATIONS)
         while True:
             self.clock.check()
+            self.highs.setOptionValue("simplex_iteration_limit", iterations)
+            self.highs.setOptionValue("time_limit", self.highs.getRunTime() + self.clock.left)
             self.highs.run()
+            self.highs.setOptionValue("simplex_dual_edge_weight_strategy", DEVEX)
             status = self.highs.getModelStatus()
             if status in (Status.kOptimal, Status.kObjectiveBound):
                 return status == Status.kOptimal
-            if status != Status.kIterationLimit:  # numerical trouble, which a fresh basis usually cures
+            if status == Status.kIterationLimit:
+                iterations *= 2  # a pause loses the simplex's perturbation, so equal pauses can stall it for ever
+            elif status != Status.kTimeLimit:  # numerical trouble, which a fresh basis usually cures
                 if restarted:
                     return False
                 self.highs.clearSolver()

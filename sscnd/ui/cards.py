@@ -5,13 +5,11 @@ import streamlit as st
 from sscnd.model import Design
 from sscnd.model.indicators import INDICATORS
 from sscnd.report import amount, for_html, in_unit, label, unit, verdict
-from sscnd.report.labels import MEANINGS
+from sscnd.report.labels import MEANINGS, counted_in
 from sscnd.report.numbers import judged_change
 from sscnd.report.palette import INDICATOR_COLOURS, VERDICT_COLOURS
 from sscnd.report.tables import NO_DATA, is_measured
 
-# For figures that have no unit of their own, or a case that names no currency.
-_COUNTED = {"cost": "a period", "jobs": "people", "accidents": "a period", "violations": "a period"}
 NO_CURRENCY = "The case names no currency. To show one, set currency under Data > Edit tables > Settings."
 
 
@@ -39,5 +37,5 @@ def _card(name: str, design: Design, against: Design | None) -> str:
     return (
         f'<div class="card" data-indicator="{name}" title="{for_html(about)}" '
         f'style="border-top-color:{INDICATOR_COLOURS[name]}"><span>{label(name)}</span>'
-        f"<b>{figure}</b> <small>{for_html(shown_in or _COUNTED.get(name, ''))}</small>{note}</div>"
+        f"<b>{figure}</b> <small>{for_html(shown_in or counted_in(name))}</small>{note}</div>"
     )

@@ -14,7 +14,7 @@ from sscnd.ui.charts import chart
 
 SCRIPT = Path(__file__).with_name("map_frame.js").read_text(encoding="utf-8")
 MAPS_IN_MEMORY = 12
-FILL_WINDOW = "max(500px, 100vh - 325px)"
+FILL_WINDOW = "max(440px, 100vh - 315px)"
 
 _page = lru_cache(MAPS_IN_MEMORY)(map_html)
 

@@ -1,5 +1,6 @@
 """The best score over time, closing in on the bound."""
 
+import math
 from collections.abc import Sequence
 
 import plotly.graph_objects as go
@@ -34,4 +35,6 @@ def convergence(trace: Sequence[Sequence[float]], bound: float | None = None, un
             hovertemplate="%{y:.6g}<extra></extra>",
         )
     figure.update_xaxes(title="Time (s)", rangemode="tozero").update_yaxes(title="Score (lower is better)")
+    if math.isclose(max(scores), scores[-1] if bound is None else bound, rel_tol=1e-6) and scores[-1] > 0:
+        figure.update_yaxes(range=[0.99 * scores[-1], 1.01 * scores[-1]])  # a level line gets a whole unit otherwise
     return styled(figure, 280)

@@ -101,6 +101,9 @@ function drawPlaces(map, content) {
   return { unused };
 }
 
+// The distributors' blue is too dark for a thin line on dark land.
+const LANES_ON_DARK = { "distributor-customer": "#3d9fdb" };
+
 function drawNetwork(map, content, land) {
   document.documentElement.classList.toggle("dark", content.dark);
   const bounds = L.latLngBounds(content.places.length ? content.places.map(({ at }) => at) : [[-50, -170], [70, 170]]);
@@ -108,7 +111,7 @@ function drawNetwork(map, content, land) {
   fit();
   const crowded = content.lanes.length > 2 * MANY_PLACES;
   const laneStyle = (leg, size) => ({
-    color: content.colours[leg.split("-")[0]],
+    color: (content.dark && LANES_ON_DARK[leg]) || content.colours[leg.split("-")[0]],
     weight: Math.max(size * (crowded ? 6 : 9), crowded ? 0.6 : 1),
     opacity: content.dark ? 0.85 : 0.6,
     dashArray: leg === "plant-customer" && Object.keys(content.legs).includes("plant-distributor") ? "6 5" : null,

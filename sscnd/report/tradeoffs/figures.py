@@ -68,6 +68,7 @@ def curves(study: Study, side: str | None = None, chosen: str | None = None, bud
     for number, (weight, points) in enumerate(groups.items()):
         costs, heights = zip(*map(place, points), strict=True)
         colour = SERIES[number % len(SERIES)]
+        sizes = [16 if point.facts["knee"] else 11 for point in points]
         symbols = ["diamond" if p.facts["knee"] else "circle" for p in points]
         figure.add_scatter(
             x=costs,
@@ -79,7 +80,7 @@ def curves(study: Study, side: str | None = None, chosen: str | None = None, bud
             textposition=_number_places(points, side),
             cliponaxis=False,
             line={"color": translucent(colour, 0.6), "width": 1.5},
-            marker={"color": colour, "symbol": symbols, "size": [16 if p.facts["knee"] else 11 for p in points]},
+            marker={"color": colour, "symbol": symbols, "size": sizes, "opacity": 1},
             error_x=_doubt(points),
             customdata=[[point.key, _hover(point, _design(points[0]))] for point in points],
             hovertemplate=HOVER,

@@ -141,6 +141,12 @@ def is_rough(study: Study) -> bool:
     )
 
 
+def is_proven(study: Study) -> bool:
+    """Whether more time could do nothing worth having."""
+    gaps = [point.facts.get("gap") for point in study.points if point.design]
+    return all(gap is not None and gap <= _TIGHT_GAP for gap in gaps)
+
+
 def _pair_doubt(study: Study) -> str:
     """The first of a pair is the cheapest design found, so its gap bounds what the second really costs extra."""
     sides = [(point.label, point.design, point.facts.get("gap")) for point in study.points if point.design]

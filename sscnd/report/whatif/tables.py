@@ -6,7 +6,7 @@ from dataclasses import replace
 import pandas as pd
 
 from sscnd.model import INDICATORS, Design, Scenario
-from sscnd.report.labels import heading, in_unit, label, readable, unit
+from sscnd.report.labels import counted_in, heading, in_unit, label, readable, unit
 from sscnd.report.numbers import change, verdict
 from sscnd.report.provenance import scenario_table
 from sscnd.report.tables import shortages
@@ -62,7 +62,7 @@ def _settings(scenario: Scenario, currency: str) -> dict[tuple[str, str], str]:
 def _indicators(figures: pd.DataFrame, currency: str, sides: tuple[str, str]) -> pd.DataFrame:
     rows = [
         (
-            *(label(name), unit(name, currency), in_unit(name, before), in_unit(name, after)),
+            *(label(name), counted_in(name, currency), in_unit(name, before), in_unit(name, after)),
             *(in_unit(name, after - before), change(before, after), label(verdict(name, before, after))),
         )
         for name, before, after in figures.to_numpy()

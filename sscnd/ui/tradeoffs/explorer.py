@@ -135,9 +135,10 @@ def _winner(desk: Desk, known: _Known, weights: Weights) -> None:
             with errors_as_messages():
                 launch(desk, "solve", start=[known.ids[at] for at in ranking[:STARTS]], slot=SEARCH_ON)
                 st.rerun()
-        design_buttons(desk, winner, "winner")
     figures_of(desk.load_design(winner))
-    st.markdown(for_markdown(pool_tables.money_sentence(known.pool, weights, known.currency)))
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(for_markdown(pool_tables.money_sentence(known.pool, weights, known.currency)), width="stretch")
+        design_buttons(desk, winner, "winner")
 
 
 def _reach(desk: Desk, known: _Known, weights: Weights) -> None:

@@ -8,7 +8,7 @@ import streamlit as st
 from sscnd.model import Scenario
 from sscnd.report import for_markdown
 from sscnd.report.tradeoffs import headline, write_study
-from sscnd.report.tradeoffs.sentences import is_rough, shortage_warning
+from sscnd.report.tradeoffs.sentences import is_proven, is_rough, shortage_warning
 from sscnd.report.tradeoffs.tables import points_table
 from sscnd.studies.pool import Pool
 from sscnd.studies.timing import FULL_SECONDS
@@ -84,7 +84,7 @@ def findings(desk: Desk, run: Run, stored: StoredStudy) -> None:
         with st.container(horizontal=True, vertical_alignment="center"):
             lines = [*(f"**{first}**" for first in found[:1]), *found[1:], sureness]
             st.markdown("  \n".join(lines), width="stretch")
-            if is_rough(stored.study) and not run.out_of_date:
+            if not (is_proven(stored.study) or run.out_of_date):
                 _search_longer_button(desk, run, stored)
 
 
