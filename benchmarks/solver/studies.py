@@ -203,6 +203,5 @@ class _Recording(Task):
         return kept
 
 
-STUDIES = {
-    study.__name__: study for study in (quality, baseline, deadlines, warm, rules, ingredients, published, variants, effort)
-}
+_IN_ORDER = (quality, baseline, deadlines, warm, rules, ingredients, published, variants, effort)
+STUDIES = {study.__name__: study for study in _IN_ORDER}

@@ -13,13 +13,15 @@ from sscnd.model.arrays import Flags, Floats, Ints, max_by, sum_by
 from sscnd.model.goal import Goal, Limit
 from sscnd.model.indicators import COST, INDICATORS, JOBS
 from sscnd.model.matrix import Axis, Entries, Programme
-from sscnd.model.network import DELIVERY, Network
+from sscnd.model.network import DELIVERY, LEGS, Network
 from sscnd.model.plan import Plan
 
 # HiGHS's tolerances are absolute, and scores per unit are tiny: so a unit of demand is scaled to cost about this.
 TYPICAL_UNIT_COST = 100.0
 COMFORTABLE_DEMAND = (1e2, 1e6)
 NEGLIGIBLE_BATCHES = 1e-7
+# Lanes whose costs spread less than this are ranked partly by lot, the more so the less they spread.
+FLAT_SPREAD, SCATTER = 0.015 * TYPICAL_UNIT_COST, 20
 
 
 class Formulation:
@@ -127,6 +129,17 @@ class Formulation:
         touched[: len(self.network.stocks.place)] = True
         touched[matrix.indices[np.repeat(quantities, np.diff(matrix.indptr))]] = True
         return np.flatnonzero(~touched)
+
+    @cached_property
+    def _lots(self) -> Floats | None:
+        cost, leg = self.programme.cost[self.columns["flow"].span], self.network.lanes.leg
+        spread = max((cost[leg == each].std() for each in range(len(LEGS)) if (leg == each).any()), default=np.inf)
+        size = SCATTER * (FLAT_SPREAD - spread)
+        return size * np.random.default_rng(0).random(len(self.flow), dtype=np.float32) if size > 0 else None
+
+    def scattered(self, costs: Floats, lanes: Ints) -> Floats:
+        """Costs to rank these lanes by. Where lanes cost much the same, all stocks would pick the same few sources."""
+        return costs if self._lots is None else costs + self._lots[lanes]
 
     def columns_of(self, modes: Flags) -> Flags:
         """The columns that can be above zero while no other modes run."""

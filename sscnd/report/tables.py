@@ -4,7 +4,7 @@ import pandas as pd
 
 from sscnd.case import LEGS
 from sscnd.model import PILLARS, Design
-from sscnd.report.labels import counted_in, heading, in_unit, label, readable, unit
+from sscnd.report.labels import counted_in, heading, in_unit, label, readable
 from sscnd.report.network import SITE_COSTS, SUPPLY, site_summary
 from sscnd.report.workbook import Table
 

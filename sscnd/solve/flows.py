@@ -154,7 +154,7 @@ class FlowLP:
         prices[net.product_stock(site[makes], product[makes])] = made
         pass_prices_down(unpriced[head] & (leg == TRANSFER))
         prices[net.product_stock(site[~makes, None], np.arange(len(net.products)))] += work_cost[~makes, None]
-        landed = cost + prices[tail]
+        landed = self.f.scattered(cost + prices[tail], lanes)
         if not self._seeded.any():
             chosen = least_of_each(head, landed, FIRST_LANES_PER_STOCK)
             pass_prices_down(leg > TRANSFER)
@@ -171,5 +171,5 @@ class FlowLP:
         reduced = self._lane_cost[lanes] - (self._transposed @ duals)[columns]
         useful = (reduced < -PRICING_TOLERANCE) & (lp.column_at[columns] < 0)
         lanes, reduced = lanes[useful], reduced[useful]
-        best = least_of_each(self.network.lanes.head[lanes], reduced, PRICED_LANES_PER_STOCK)
+        best = least_of_each(self.network.lanes.head[lanes], self.f.scattered(reduced, lanes), PRICED_LANES_PER_STOCK)
         return lanes[best], -float(reduced[best] @ self.f.lane_limit[lanes[best]])

@@ -128,6 +128,7 @@ class Relaxation:
         duals, lanes = self._chain_duals(f.programme.cost), np.flatnonzero(f.lane_limit > 0)
         jobs = float(net.modes.social[:, 0].sum() / max(self.capacity.sum(), 1e-9) * 2 * net.total_demand)
         reduced = price(f, duals[: f.rows.size], jobs, np.ones(self._site_count, dtype=bool)).lane_reduced
+        reduced = f.scattered(reduced, np.arange(len(reduced)))
         if len(lanes) > 20 * len(net.stocks.place):  # sorting every lane would take longer than solving
             lanes = lanes[reduced[lanes] <= np.quantile(reduced[lanes[::7]], 0.15)]
         into = least_of_each(net.lanes.head[lanes], reduced[lanes], FIRST_LANES_PER_STOCK)
@@ -225,6 +226,6 @@ class Relaxation:
         reduced[point.lanes] = np.inf
         new = np.flatnonzero(reduced < 0)
         new = new[net.lanes_between(alive, new) & (self.f.lane_limit[new] > 0)]
-        new = new[least_of_each(net.lanes.head[new], reduced[new], PRICED_LANES_PER_STOCK)]
+        new = new[least_of_each(net.lanes.head[new], self.f.scattered(reduced[new], new), PRICED_LANES_PER_STOCK)]
         flows, link_duals = (np.pad(part[stay], (0, len(new))) for part in (point.flows, point.link_duals))
         return replace(point, lanes=np.append(point.lanes[stay], new), flows=flows, link_duals=link_duals)

@@ -1,8 +1,10 @@
 import numpy as np
 from pytest import approx
 
-from sscnd.case import make_case
+from sscnd.case import generate_case, make_case
+from sscnd.model.arrays import least_of_each
 from sscnd.solve.flows import FlowLP
+from sscnd.solve.restricted import RestrictedLP
 from tests.solve.tasks import task_for
 
 
@@ -18,3 +20,13 @@ def test_a_cap_is_met_even_where_its_last_part_is_very_dear():
     task = task_for(case, {"rules": {"max_carbon": 1000.05}, "weights": {"environmental": 0}})
     flows = FlowLP(task.formulation, task.clock).solve(np.ones(2, dtype=bool))
     assert flows.plan.figures[:2] == approx([500 * 1 + 500 * 3, 1000.05])
+
+
+def test_lanes_that_all_cost_the_same_are_priced_in_within_a_few_rounds(monkeypatch):
+    """With weight on the social pillar alone, no lane adds to the score."""
+    task = task_for(generate_case(30, 30, 30, 60, seed=7), {"weights": {"economic": 0, "environmental": 0}})
+    net, rounds, run = task.network, [], RestrictedLP.run
+    monkeypatch.setattr(RestrictedLP, "run", lambda lp, cutoff: rounds.append(1) or run(lp, cutoff))
+    running = np.isin(np.arange(len(net.modes.site)), least_of_each(net.modes.site, -net.modes.carbon_cap, 1))
+    assert FlowLP(task.formulation, task.clock).solve(running).attempt is not None
+    assert len(rounds) <= 6, len(rounds)

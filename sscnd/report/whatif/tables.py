@@ -6,7 +6,7 @@ from dataclasses import replace
 import pandas as pd
 
 from sscnd.model import INDICATORS, Design, Scenario
-from sscnd.report.labels import counted_in, heading, in_unit, label, readable, unit
+from sscnd.report.labels import counted_in, heading, in_unit, label, readable
 from sscnd.report.numbers import change, verdict
 from sscnd.report.provenance import scenario_table
 from sscnd.report.tables import shortages
