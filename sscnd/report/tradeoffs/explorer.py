@@ -100,7 +100,9 @@ def leeway_bars(leeways: Sequence[Leeway], names: Sequence[str]) -> go.Figure:
     )
     across = {"range": [-3, 103], "title": "Share of the weight, or of its pillar (%)", "fixedrange": True}
     layout = {"xaxis": across, "yaxis": {"autorange": "reversed", "fixedrange": True}, "showlegend": False}
-    return styled(go.Figure([bars, *rivals, now | UNFADED], layout), _TRIANGLE_HEIGHT)
+    figure = styled(go.Figure([bars, *rivals, now | UNFADED], layout), _TRIANGLE_HEIGHT)
+    # The labels change with every move of a slider, and margins that follow them make Plotly draw it all again.
+    return figure.update_layout(margin={"l": 175, "b": 55}, xaxis_automargin=False, yaxis_automargin=False)
 
 
 def parallel_lines(
