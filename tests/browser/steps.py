@@ -41,6 +41,19 @@ def choose(page, label, option):
             box.blur()
 
 
+def open_tab(page, name):
+    """A click on tabs that are being drawn anew is lost."""
+    tab = page.get_by_role("tab", name=name)
+    for _ in range(5):
+        settle(page)
+        tab.click()
+        page.wait_for_timeout(200)  # for the click's own rerun to begin
+        settle(page)
+        if tab.get_attribute("aria-selected") == "true":
+            return
+    raise AssertionError(f"The tab {name} does not open.")
+
+
 def upload(page, paths):
     page.locator("input[type=file]").set_input_files(paths)
 

@@ -1,7 +1,7 @@
 from playwright.sync_api import expect
 
 from sscnd.case import generate_case
-from tests.browser.steps import button, choose, settle
+from tests.browser.steps import button, choose, open_tab, settle
 
 
 def type_in_first_row(page, text):
@@ -18,7 +18,7 @@ def type_in_first_row(page, text):
 def test_edits_to_two_tables_are_saved_together(page, workspace):
     case = workspace.cases.add(generate_case(suppliers=3, plants=3, distributors=2, customers=4))
     page.goto("/Data")
-    page.get_by_role("tab", name="Edit tables").click()
+    open_tab(page, "Edit tables")
     for table, name in (("Customers", "007"), ("Distributors", "NA")):
         settle(page)
         choose(page, "Table", table)

@@ -4,7 +4,7 @@ import openpyxl
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.steps import button, choose, go, settle
+from tests.browser.steps import button, choose, go, open_tab, settle
 from tests.studies.examples import ONE_PLANT, one_of_several
 
 # Pixels from the dot to the nearest marker of the triangle's base, where cost has no weight.
@@ -66,7 +66,7 @@ def test_click_a_pareto_point_export_that_design_and_explore_the_weights(page, w
     assert {cell for row in book["Flows"].values for cell in row} >= {"Dent", "Shop"}
     assert downloaded(page, "Export the study", tmp_path)["Charts"]._charts
 
-    page.get_by_role("tab", name="Within a budget").click()
+    open_tab(page, "Within a budget")
     page.get_by_role("slider", name="At most this much more cost").press("End")
     expect(page.get_by_text("On the curve so far (point 2")).to_be_visible()
 
@@ -90,6 +90,6 @@ def test_one_click_compares_the_two_bottom_lines(page, workspace):
     button(page, "Compare now").click()
     expect(page.get_by_text("10% more cost buys 60% less carbon.")).to_be_visible()
     expect(page.get_by_text("60% better", exact=True)).to_be_visible()
-    page.get_by_role("tab", name="Any two designs").click()
+    open_tab(page, "Any two designs")
     expect(page.get_by_text("9.1% less cost comes with 150% more carbon.")).to_be_visible()
     settle(page)

@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 
 from sscnd.case import make_case
 from sscnd.model import Changes, Rules, Scenario
-from tests.browser.steps import button, choose, go, lanes, settle, upload
+from tests.browser.steps import button, choose, go, lanes, open_tab, settle, upload
 from tests.studies.whatif.examples import relocation
 
 
@@ -17,11 +17,6 @@ def case_id(workspace):
     tables["plants"][["latitude", "longitude"]] = [[30.6, 114.3], [34.3, 108.9]]
     tables["customers"][["latitude", "longitude"]] = [[28.2, 106.0]]
     return workspace.cases.add(make_case(tables, name="Relocation")).id
-
-
-def open_tab(page, name):
-    page.get_by_role("tab", name=name).click()
-    settle(page)
 
 
 def figure(page, title):
