@@ -30,6 +30,9 @@ def main(arguments: list[str] | None = None) -> None:
         "[seconds, value]. May be repeated. Default: our own exact method",
     )
     parser.add_argument("--baseline-seconds", type=float, default=100)
+    parser.add_argument(
+        "--against", type=Path, help="another checkout of sscnd, which `quality` runs by turns with this"
+    )
     parser.add_argument("--out", type=Path, default=Path("build/benchmarks"))
     options = parser.parse_args(arguments)
 
@@ -41,7 +44,9 @@ def main(arguments: list[str] | None = None) -> None:
         ]
         if not entries:
             parser.error("No case matches. Check the folder, its best_known.csv and --cases.")
-        bench = Bench(entries, range(options.seeds), options.seconds, options.baseline, options.baseline_seconds)
+        bench = Bench(
+            entries, range(options.seeds), options.seconds, options.baseline, options.baseline_seconds, options.against
+        )
         options.out.mkdir(parents=True, exist_ok=True)
         with (options.out / "tables.md").open("w", encoding="utf-8") as file:
 

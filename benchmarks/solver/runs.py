@@ -10,6 +10,7 @@ import sys
 import tempfile
 import time
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 import psutil
@@ -36,12 +37,12 @@ class Run:
         return self.trace[0][0] if self.trace else math.inf
 
 
-def measure(entry: Entry, without: str | None = None, **arguments: Any) -> Run:
-    """Run `sscnd.solve` with these arguments. Memory is the peak sum over the process and its children."""
+def measure(entry: Entry, without: str | None = None, checkout: Path | None = None, **arguments: Any) -> Run:
+    """Run `sscnd.solve`, ours or another `checkout`'s. Memory is the peak sum over the process and its children."""
     with tempfile.TemporaryFile() as job:
         pickle.dump((entry, without, arguments), job)
         job.seek(0)
-        process = subprocess.Popen([sys.executable, "-m", __name__], stdin=job, stdout=subprocess.PIPE)
+        process = subprocess.Popen([sys.executable, "-m", __name__], stdin=job, stdout=subprocess.PIPE, cwd=checkout)
     watched, peak = psutil.Process(process.pid), 0
     while True:
         try:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from statistics import mean
 from typing import Any
 
@@ -29,6 +30,7 @@ class Bench:
     seconds: float | None
     baselines: list[str]
     baseline_seconds: float
+    other: Path | None = None
     curves: list[tuple[Entry, str, Run]] = field(default_factory=list)
 
     def best(self, entry: Entry) -> float:
@@ -60,17 +62,31 @@ def quality(bench: Bench) -> Rows:
     """`evolve`: per cent above the best known, mean / worst over the seeds. Other columns give the worst seed."""
     for entry in bench.entries:
         seconds = bench.seconds or entry.seconds
-        runs = bench.runs(entry, "evolve", seconds=seconds)
-        yield {
-            "Case": entry.label,
-            "Limit, s": f"{seconds:g}",
-            "First design, s": f"{max(run.first for run in runs):.1f}",
-            **{f"At {moment} s": bench.above(entry, runs, moment) for moment in (2, 5)},
-            "At the end": bench.above(entry, runs),
-            "Proven gap, %": _percent(max(run.gap for run in runs)),
-            "Ended, s": f"{max(run.seconds for run in runs):.1f}",
-            "Memory, GB": f"{max(run.peak_bytes for run in runs) / 1e9:.2f}",
-        }
+        if bench.other is None:
+            yield _quality_row(bench, entry, entry.label, seconds, bench.runs(entry, "evolve", seconds=seconds))
+            continue
+        # By turns, as the machine's speed drifts.
+        pairs = [
+            [measure(entry, checkout=c, seconds=seconds, seed=s) for c in (None, bench.other)] for s in bench.seeds
+        ]
+        for label, runs in zip(
+            (entry.label, f"the same, by {bench.other.name}"), zip(*pairs, strict=True), strict=True
+        ):
+            bench.curves += [(entry, label, run) for run in runs]
+            yield _quality_row(bench, entry, label, seconds, list(runs))
+
+
+def _quality_row(bench: Bench, entry: Entry, label: str, seconds: float, runs: list[Run]) -> dict[str, str]:
+    return {
+        "Case": label,
+        "Limit, s": f"{seconds:g}",
+        "First design, s": f"{max(run.first for run in runs):.1f}",
+        **{f"At {moment} s": bench.above(entry, runs, moment) for moment in (2, 5)},
+        "At the end": bench.above(entry, runs),
+        "Proven gap, %": _percent(max(run.gap for run in runs)),
+        "Ended, s": f"{max(run.seconds for run in runs):.1f}",
+        "Memory, GB": f"{max(run.peak_bytes for run in runs) / 1e9:.2f}",
+    }
 
 
 def baseline(bench: Bench) -> Rows:

@@ -21,7 +21,9 @@ def freight(
     modes, mode = case.transport_modes(), lanes["transport"]
     weight = _by_stock(case, "weight", stocks, bill, 1.0)[lanes["head"]]
     tonne_km = np.nan_to_num(lanes["distance"]) * weight
-    cost = tonne_km * numbers(modes["cost"])[mode] + weight * numbers(case.base_costs())[mode]
+    cost = tonne_km * numbers(modes["cost"])[mode]
+    if (base := numbers(case.base_costs())).any():
+        cost += weight * base[mode]
     carbon = np.where(np.isnan(lanes["carbon"]), tonne_km * numbers(modes["carbon"])[mode], lanes["carbon"])
 
     def is_called(name: str) -> Flags:

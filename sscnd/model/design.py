@@ -154,6 +154,14 @@ class Design:
         return cls(**stored)
 
 
+def purchases_of(design: Design) -> pd.DataFrame:
+    return design.flows[design.flows["leg"].str.startswith("supplier")]
+
+
+def deliveries_of(design: Design) -> pd.DataFrame:
+    return design.flows[design.flows["leg"].str.endswith("customer")]
+
+
 def _records(table: pd.DataFrame) -> list[dict[str, Any]]:
     columns = {name: [None if v == "" or v != v else v for v in table[name].tolist()] for name in table.columns}
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]

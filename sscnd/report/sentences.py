@@ -4,7 +4,7 @@ import math
 
 from sscnd.case import Case
 from sscnd.model import Design, Rules
-from sscnd.model.design import PROVEN_GAP
+from sscnd.model.design import PROVEN_GAP, deliveries_of
 from sscnd.report.labels import label
 from sscnd.report.network import site_summary
 from sscnd.report.numbers import amount, percent, rounded_up
@@ -41,7 +41,7 @@ def shortage_sentence(design: Design) -> str:
     """A warning where demand is left unmet, else nothing."""
     if design.shortages.empty:
         return ""
-    delivered = design.flows.loc[design.flows["leg"].str.endswith("customer"), "quantity"].sum()
+    delivered = deliveries_of(design)["quantity"].sum()
     unmet, customers = design.unmet_demand, counted(design.shortages["customer"].nunique(), "customer")
     return (
         f"This design does not meet all demand: it falls short by {amount('quantity', unmet)} "

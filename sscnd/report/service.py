@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sscnd.model import Design
+from sscnd.model.design import deliveries_of
 from sscnd.report.numbers import amount, percent
 
 NO_DISTANCES = "Service is unknown, as some deliveries have no distance. Give their lanes one, or both ends a place."
@@ -15,7 +16,7 @@ _MOST_ROWS = 12
 
 def service_curve(design: Design) -> pd.Series:
     """The share of all demand that is delivered within each distance. Empty if any distance is unknown."""
-    flows = design.flows[design.flows["leg"].str.endswith("customer")]
+    flows = deliveries_of(design)
     delivered = flows.groupby("distance")["quantity"].sum()
     curve = delivered.cumsum() / (delivered.sum() + design.unmet_demand)
     return curve.head(0) if flows["distance"].isna().any() else curve

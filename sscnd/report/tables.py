@@ -4,6 +4,7 @@ import pandas as pd
 
 from sscnd.case import LEGS
 from sscnd.model import PILLARS, Design
+from sscnd.model.design import purchases_of
 from sscnd.report.labels import counted_in, heading, in_unit, label, readable
 from sscnd.report.network import SITE_COSTS, site_summary
 from sscnd.report.service import service_table
@@ -69,7 +70,7 @@ def utilisation(design: Design) -> pd.DataFrame:
 
 
 def purchases(design: Design) -> pd.DataFrame:
-    bought = design.flows[design.flows["leg"].str.startswith("supplier")]
+    bought = purchases_of(design)
     buyer = "plant" if (bought["leg"] == "supplier-plant").all() else "buyer"
     bought = bought.rename(columns={"from": "supplier", "to": buyer, "product": "material"})
     totals = bought.groupby(["supplier", "material", buyer], as_index=False)

@@ -3,7 +3,8 @@
 import pandas as pd
 import plotly.graph_objects as go
 
-from sscnd.case import LEGS, TIERS
+from sscnd.case import TIERS
+from sscnd.case.schema import MAIN_LEGS
 from sscnd.model import Design
 from sscnd.report.escaping import for_plotly
 from sscnd.report.figures.style import message, short_name, styled
@@ -13,7 +14,6 @@ from sscnd.report.numbers import amount
 from sscnd.report.palette import TIER_COLOURS, translucent
 from sscnd.report.sentences import counted
 
-_COLUMN_LEGS = LEGS[:4]  # with any other, a tier may fill several columns
 _MOST_NODES = 12
 _LEAST_SHARE = 0.01  # of a crowded tier: a smaller node is a hairline
 
@@ -56,7 +56,7 @@ def sankey(design: Design, product: str | None = None) -> go.Figure:
         textfont={"size": 12, "shadow": "none"},
     )
     figure, tiers = go.Figure(diagram), nodes["tier"].unique()
-    if lanes["leg"].isin(_COLUMN_LEGS).all():
+    if lanes["leg"].isin(MAIN_LEGS).all():
         for at, tier in enumerate(tiers):
             x = at / (len(tiers) - 1)
             anchor = {0.0: "left", 1.0: "right"}.get(x, "center")

@@ -1,7 +1,6 @@
 """The report of one design."""
 
 from collections.abc import Iterable
-from contextlib import suppress
 
 from markupsafe import Markup
 
@@ -15,7 +14,7 @@ from sscnd.report.provisional import as_it_stands, provisional_lines
 from sscnd.report.sentences import decisions_sentence, optimality_sentence, shortage_sentence, warnings_sentence
 from sscnd.report.service import service_curve, service_sentence
 from sscnd.report.workbook import Table
-from sscnd.studies.whatif.today import against_baseline
+from sscnd.studies.whatif.today import against_baseline, has_existing_sites
 
 BASELINE_SECONDS = 3  # a report does not wait longer for the curve of today
 
@@ -51,9 +50,11 @@ def design_report(case: Case, design: Design, extra: Iterable[Table] = ()) -> st
 def _service(case: Case, design: Design) -> list[Markup]:
     if service_curve(design).empty:
         return []
-    today = None
-    with suppress(SscndError):  # there may be no existing site
-        today = against_baseline(case, design, seconds=BASELINE_SECONDS).designs["baseline"]
-    return [
-        section("Service", paragraph(service_sentence(design, today)), chart(figures.service_curves(design, today)))
-    ]
+    today, lacking = None, ""
+    try:
+        if has_existing_sites(case):
+            today = against_baseline(case, design, seconds=BASELINE_SECONDS).designs["baseline"]
+    except SscndError as error:
+        lacking = f" Today's curve is left out. {error}"
+    words = paragraph(service_sentence(design, today) + lacking)
+    return [section("Service", words, chart(figures.service_curves(design, today)))]

@@ -44,7 +44,8 @@ class FlowLP:
     def __init__(self, formulation: Formulation, clock: Clock) -> None:
         self.f, self.network, self.clock = formulation, formulation.network, clock
         self.site_rules = SiteRules(formulation)
-        self._transposed = formulation.programme.matrix.T
+        on_lanes = formulation.programme.matrix[:, formulation.columns["flow"].span]
+        self._tolls = on_lanes[len(self.network.stocks.place) :].tocsr()  # all rows but the stocks' balances
         self._lane_cost = formulation.programme.cost[formulation.columns["flow"].span]
         self._prices: Floats = np.zeros(len(self.network.stocks.place))  # of each stock, as last seen or guessed
         self._priced: Flags = np.zeros(len(self.network.sites.name), dtype=bool)  # the sites whose prices were seen
@@ -176,9 +177,12 @@ class FlowLP:
 
     def _price(self, lp: RestrictedLP, lanes: Ints, duals: Floats) -> tuple[Ints, float]:
         """The best lanes that the LP lacks, and the most that they could save."""
-        columns = self.f.flow[lanes]
-        reduced = self._lane_cost[lanes] - (self._transposed @ duals)[columns]
-        useful = (reduced < -PRICING_TOLERANCE) & (lp.column_at[columns] < 0)
+        ends = self.network.lanes
+        reduced = self._lane_cost[lanes] + duals[ends.tail[lanes]] - duals[ends.head[lanes]]
+        if self._tolls.nnz:
+            reduced -= (duals[len(self._prices) :] @ self._tolls)[lanes]
+        useful = np.flatnonzero(reduced < -PRICING_TOLERANCE)
+        useful = useful[lp.column_at[self.f.flow[lanes[useful]]] < 0]
         lanes, reduced = lanes[useful], reduced[useful]
-        best = least_of_each(self.network.lanes.head[lanes], self.f.scattered(reduced, lanes), PRICED_LANES_PER_STOCK)
+        best = least_of_each(ends.head[lanes], self.f.scattered(reduced, lanes), PRICED_LANES_PER_STOCK)
         return lanes[best], -float(reduced[best] @ self.f.lane_limit[lanes[best]])

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from sscnd.model import INDICATORS, Design
+from sscnd.model.design import purchases_of
 
 SAME_QUANTITY = 1e-6
 _ORDER = ("closes", "opens", "switches", "dropped", "added", "less", "more")
@@ -43,8 +44,6 @@ def _network(before: Design, after: Design) -> pd.DataFrame:
 def _active(design: Design) -> pd.DataFrame:
     sites = design.sites[design.sites["running"]]
     sites = sites.assign(setup=(sites["energy"] + " " + sites["option"]).str.strip(), quantity=sites["throughput"])
-    sold = (
-        design.flows[design.flows["leg"].str.startswith("supplier")].groupby("from", as_index=False)["quantity"].sum()
-    )
+    sold = purchases_of(design).groupby("from", as_index=False)["quantity"].sum()
     suppliers = sold.rename(columns={"from": "name"}).assign(tier="supplier", setup="")
     return pd.concat([sites, suppliers])[["tier", "name", "setup", "quantity"]]

@@ -11,7 +11,7 @@ import pandas as pd
 from sscnd.case import Case
 from sscnd.model import Design
 from sscnd.model.arrays import Floats
-from sscnd.model.design import PROVEN_GAP
+from sscnd.model.design import PROVEN_GAP, purchases_of
 from sscnd.model.goal import Goal
 from sscnd.model.indicators import CARBON, COST, as_vector, prices
 from sscnd.model.network import TIERS, Network
@@ -113,7 +113,7 @@ def _unmet(net: Network, design: Design) -> Floats:
 def _nodes(design: Design) -> list[tuple[str, str, float]]:
     """The running sites, and the suppliers that the design buys from: the largest first, should time run out."""
     sites = design.sites[design.sites["running"]].sort_values("throughput", ascending=False, kind="stable")
-    sold = design.flows[design.flows["leg"].str.startswith("supplier")].groupby("from")["quantity"].sum()
+    sold = purchases_of(design).groupby("from")["quantity"].sum()
     suppliers = [("supplier", str(name), quantity) for name, quantity in sold.sort_values(ascending=False).items()]
     return [*zip(sites["tier"], sites["name"], sites["throughput"], strict=True), *suppliers]
 

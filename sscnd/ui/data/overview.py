@@ -7,6 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from sscnd.case import LEGS, TIERS, Case, SheetReading
+from sscnd.case.schema import MAIN_LEGS
 from sscnd.case.words import listing
 from sscnd.report import compact, for_html, for_markdown, label
 from sscnd.report.palette import TIER_COLOURS
@@ -16,7 +17,7 @@ from sscnd.ui.data.readiness import checkup
 from sscnd.ui.maps import network_map
 from sscnd.ui.messages import bullets, list_box
 
-DIRECT = LEGS[3]
+DIRECT = "plant-customer"
 UNITS = "units"
 
 
@@ -48,7 +49,7 @@ def _tiers_and_legs(case: Case) -> str:
     if "distributor" in tiers:
         direct = _lanes(case, DIRECT) if DIRECT in checkup(case).legs else "none"
         further.append(f"Straight from plants to customers: {direct}")
-    further += [f"{label(leg)}: {_lanes(case, leg)}" for leg in LEGS[4:] if leg in checkup(case).legs]
+    further += [f"{label(leg)}: {_lanes(case, leg)}" for leg in LEGS[len(MAIN_LEGS) :] if leg in checkup(case).legs]
     if further:
         parts.append(f'<div class="direct">{" · ".join(further)}</div>')
     return "".join(parts)
@@ -84,7 +85,7 @@ def _sheets_read(sheets: Sequence[SheetReading]) -> pd.DataFrame:
     rows = [
         (
             sheet.key if several_files else sheet.sheet or sheet.file,
-            getattr(sheet, "about", "") or (sheet.table or "not read").capitalize(),
+            sheet.about or (sheet.table or "not read").capitalize(),
             f"{sheet.rows:,}",
         )
         for sheet in sheets

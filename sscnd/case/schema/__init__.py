@@ -1,0 +1,19 @@
+"""The tables of a case. Reading, validation, the template, the editor and the manual all follow this."""
+
+from sscnd.case.schema.kinds import DETAILS, ENDS, LEGS, MAIN_LEGS, OWNERS, TIERS, Column, Table
+from sscnd.case.schema.settings import CHOICE_ALIASES, SETTINGS
+from sscnd.case.schema.tables import TABLES
+
+__all__ = [
+    "CHOICE_ALIASES",
+    "DETAILS",
+    "ENDS",
+    "LEGS",
+    "MAIN_LEGS",
+    "OWNERS",
+    "SETTINGS",
+    "TABLES",
+    "TIERS",
+    "Column",
+    "Table",
+]

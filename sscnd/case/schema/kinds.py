@@ -1,0 +1,83 @@
+"""What the schema is made of: tiers, legs, columns and tables."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+TIERS = ("supplier", "plant", "distributor", "customer")
+MAIN_LEGS = ("supplier-plant", "plant-distributor", "distributor-customer", "plant-customer")
+LEGS = (
+    *MAIN_LEGS,
+    "plant-plant",
+    "supplier-distributor",
+    "supplier-customer",
+    "distributor-plant",
+    "distributor-distributor",
+)
+ENDS = ("from", "to")
+# The table that gives a site's figures product by product, and the reverse. Its first column names the site.
+DETAILS = {"plants": "production", "distributors": "handling"}
+OWNERS = {details: sites for sites, details in DETAILS.items()}
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    kind: Literal["text", "number"]
+    meaning: str
+    unit: str = ""
+    blank: str = ""  # what an empty cell means
+    required: bool = False
+    choices: tuple[str, ...] = ()
+    aliases: tuple[str, ...] = ()
+    plain_name: str = ""
+
+    @property
+    def label(self) -> str:
+        return self.plain_name or self.name.replace("_", " ").capitalize()
+
+    @property
+    def help(self) -> str:
+        unit = f" Unit: {self.unit}." if self.unit else ""
+        choices = f" One of: {', '.join(self.choices)}." if self.choices else ""
+        return f"{self.meaning}.{unit}{choices} " + ("Required." if self.required else f"Blank: {self.blank}.")
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    row: str  # what one row stands for
+    key: tuple[str, ...]
+    columns: tuple[Column, ...]
+    aliases: tuple[str, ...]
+    remark: str = ""
+    required: bool = False
+
+    @property
+    def names(self) -> list[str]:
+        return [column.name for column in self.columns]
+
+    def column(self, name: str) -> Column:
+        return self.columns[self.names.index(name)]
+
+
+def listed(words: str) -> tuple[str, ...]:
+    return tuple(word.strip() for word in words.split(",") if word.strip())
+
+
+def text(name: str, meaning: str, blank: str, aliases: str, choices: tuple[str, ...] = ()) -> Column:
+    return Column(name, "text", meaning, "", blank, not blank, choices, listed(aliases))
+
+
+def number(name: str, meaning: str, unit: str, blank: str, aliases: str) -> Column:
+    return Column(name, "number", meaning, unit, blank, not blank, (), listed(aliases))
+
+
+def also(column: Column, aliases: str) -> Column:
+    return replace(column, aliases=column.aliases + listed(aliases))
+
+
+def name_column(meaning: str, english: str, chinese: str) -> Column:
+    """A name column, which also goes by its noun with "name", "id" or "code" after it."""
+    spellings = [noun + end for noun in listed(english) for end in ("", " name", " id", " code")]
+    spellings += [noun + end for noun in listed(chinese) for end in ("", "名称", "名", "编号", "代码")]
+    return text("name", meaning, "", ", ".join(["名称, 名字, id, code, 编号, 代码", *spellings]))

@@ -1,0 +1,212 @@
+"""The tables of a case."""
+
+from dataclasses import replace
+
+from sscnd.case.schema.kinds import LEGS, Table, also, listed, name_column, number, text
+from sscnd.case.schema.shared import (
+    CAPACITY,
+    CARBON,
+    ENERGY_USE,
+    HANDLING_COST,
+    MAKING_COST,
+    MATERIAL,
+    OWN_ENERGY,
+    PLACE,
+    PRODUCT,
+    SITE,
+    UNIT_COST,
+    WASTES,
+    details_columns,
+)
+
+_TABLES = (
+    Table(
+        "suppliers", "supplier and material", ("name", "material"),
+        (
+            name_column("The supplier", "supplier, vendor", "供应商, 供货商"),
+            *PLACE,
+            text("material", "What it sells", "the one material that all suppliers sell",
+                 f"{MATERIAL}, product, item, 产品"),
+            also(replace(CAPACITY, meaning="The most it can sell in the period"),
+                 "supply, max supply, supply capacity, 供应能力, 供应量, 最大供应量, 供货能力"),
+            also(replace(UNIT_COST, meaning="The price of one unit"),
+                 "price, unit price, cost, purchase price, purchase cost, "
+                 "单价, 价格, 成本, 采购价, 采购单价, 采购成本"),
+            number("carbon", "Carbon in one unit bought", "kg CO2 per unit", "0", CARBON),
+        ),
+        listed("vendors, supply, 供应商, 供货商"),
+        "Without this table, plants need no materials.",
+    ),
+    Table(
+        "plants", "plant and mode", ("name", "energy", "option"),
+        (
+            name_column("The plant", "plant, factory, manufacturer, site, facility", "工厂, 制造商, 生产商, 厂"),
+            *SITE,
+            number("carbon_cap", "The most carbon its production may emit", "kg CO2", "no limit",
+                   "carbon limit, co2 cap, co2 limit, emission cap, emissions cap, carbon quota, "
+                   "碳排放上限, 碳排放限额, 碳配额, 碳上限"),
+            MAKING_COST,
+            ENERGY_USE,
+            *OWN_ENERGY,
+            *WASTES,
+        ),
+        listed("factories, manufacturers, production sites, 制造商, 工厂, 生产商, 生产基地"),
+        "At most one mode of a site runs. The place need only be on one of a site's rows.",
+        required=True,
+    ),
+    Table(
+        "distributors", "distributor and mode", ("name", "energy", "option"),
+        (
+            name_column("The distributor", "distributor, warehouse, dc, depot, distribution centre, "
+                        "distribution center, site, facility", "分销商, 仓库, 配送中心, 分销中心, 经销商"),
+            *SITE,
+            HANDLING_COST,
+            ENERGY_USE,
+            *OWN_ENERGY,
+        ),
+        listed("warehouses, dcs, depots, distribution centres, distribution centers, hubs, "
+               "分销商, 仓库, 配送中心, 分销中心, 经销商, 物流中心"),
+        "Without this table, plants deliver directly.",
+    ),
+    Table(
+        "customers", "customer and product", (),
+        (
+            name_column("The customer", "customer, client, market, store, ship to", "客户, 顾客, 市场, 门店"),
+            *PLACE,
+            text("product", "What it buys", "the case's one product", PRODUCT),
+            number("demand", "What it must receive in the period", "units", "",
+                   "quantity, qty, volume, annual demand, demand quantity, order quantity, order qty, "
+                   "需求量, 需求, 数量, 年需求量, 需求数量, 订单量, 订单数量, 订货量, 销量"),
+            number("shortage_cost", "Allows this demand to go unmet, at this cost", "money per unit", "the scenario's",
+                   "shortage penalty, unmet demand cost, lost sales cost, stockout cost, 缺货成本, 缺货罚金"),
+        ),
+        listed("demand, clients, markets, orders, order lines, customer demand, stores, "
+               "客户, 顾客, 需求, 客户需求, 订单, 市场"),
+        "Repeated rows add up, so order lines will do. So will a column of demand for each product.",
+        required=True,
+    ),
+    Table(
+        "production", "plant, mode and product", ("plant", "energy", "option", "product"),
+        details_columns("plant", "plant name, factory, site, name, 工厂, 工厂名称, 制造商, 名称",
+                        "makes", "make", (MAKING_COST, ENERGY_USE, *WASTES)),
+        listed("plant products, production rates, manufacturing, 生产, 生产参数, 生产数据"),
+        "A plant with rows here makes only those products. A plant with none makes every product at its own rates.",
+    ),
+    Table(
+        "handling", "distributor, mode and product", ("distributor", "energy", "option", "product"),
+        details_columns("distributor",
+                        "distributor name, warehouse, dc, depot, site, name, 分销商, 仓库, 配送中心, 名称",
+                        "handles", "handle", (HANDLING_COST, ENERGY_USE)),
+        listed("distributor products, handling rates, 仓储参数, 处理能力"),
+        "A distributor with rows here handles only those items. One with none handles every item at its own rates.",
+    ),
+    Table(
+        "products", "product or material", ("name",),
+        (
+            name_column("The product or material", "product, item, sku, material", "产品, 物料, 商品"),
+            number("weight", "The weight of one unit, for freight", "tonnes per unit", "1",
+                   "unit weight, mass, 重量, 单位重量, 单重"),
+            number("value", "The value of one unit, on which tariffs are paid", "money per unit", "0",
+                   "unit value, customs value, 货值, 完税价格"),
+        ),
+        listed("items, skus, materials, 产品, 物料, 商品"),
+    ),
+    Table(
+        "recipes", "product and material", ("product", "material"),
+        (
+            text("product", "The product", "", f"{PRODUCT}, parent, 成品"),
+            text("material", "A material that goes into it", "", MATERIAL),
+            number("quantity", "Material in one unit of the product", "units per unit", "",
+                   "qty, amount, usage, quantity per unit, 用量, 数量, 单位用量, 单耗"),
+        ),
+        listed("bom, bill of materials, 配方, 物料清单"),
+        "A product without a recipe needs one unit of the material of its own name or, where no supplier names a "
+        "material, one unit of the material that they all sell. A material with a recipe of its own is a part, which "
+        "plants make for themselves or for each other.",
+    ),
+    Table(
+        "energy", "energy source", ("name",),
+        (
+            name_column("The energy source", "energy, energy source, fuel, source", "能源, 燃料, 能源类型"),
+            text("unit", "What energy_use, carbon and price count in, such as kg or kWh", "the built-in unit",
+                 "uom, 单位, 计量单位"),
+            number("carbon", "Carbon from one unit of energy", "kg CO2 per energy unit", "the built-in factor",
+                   CARBON),
+            number("price", "The price of one unit of energy", "money per energy unit", "0",
+                   "cost, unit cost, unit price, 价格, 单价"),
+        ),
+        listed("energy sources, energy prices, fuels, 能源, 燃料, 能源价格"),
+        "Adds to the built-in sources, or overrides them.",
+    ),
+    Table(
+        "transport", "transport mode", ("mode",),
+        (
+            text("mode", "The transport mode", "", "transport mode, name, 运输方式, 方式, 名称"),
+            number("cost", "The freight rate", "money per tonne-km", "the built-in rate, else 0",
+                   "rate, freight rate, price, unit cost, 运价, 运费, 费率, 成本, 单位成本, 运输成本"),
+            number("carbon", "Carbon from freight", "kg CO2 per tonne-km", "the built-in factor, else 0", CARBON),
+            number("base_cost", "Paid whatever the distance", "money per tonne", "0",
+                   "base rate, terminal cost, 起步价, 基础运费"),
+        ),
+        listed("transport modes, transportation, modes, 运输, 运输方式"),
+        "The first row is the default. Without this table, everything goes by road.",
+    ),
+    Table(
+        "lanes", "lane", ("leg", "from", "to", "product", "mode"),
+        (
+            text("from", "Where it starts: a place, or a group for each of its places", "",
+                 "origin, source, from site, ship from, 起点, 始发地, 出发地, 发货地, 从"),
+            text("to", "Where it ends: a place or a group", "",
+                 "destination, dest, to site, ship to, 终点, 目的地, 收货地, 到"),
+            text("leg", "Needed only where names recur across tiers", "worked out from the names",
+                 "echelon, lane type, 环节, 运输环节", LEGS),
+            text("product", "The one product or material it carries", "all of them", f"{PRODUCT}, material, 物料"),
+            text("mode", "The transport mode; list a lane once for each mode to let the solver choose",
+                 "the default mode", "transport mode, transport, 运输方式, 方式"),
+            number("distance", "Its length", "km", "great circle times circuity",
+                   "dist, length, 距离, 里程, 运距, 运输距离"),
+            also(replace(UNIT_COST, meaning="Freight for one unit",
+                          blank="weight x (the mode's base_cost + distance x its rate)"),
+                  "cost, rate, freight, freight cost, freight rate, transport cost, shipping cost, price, "
+                  "运费, 运价, 运输成本, 单位运费, 单位运输成本, 成本"),
+            number("carbon", "Carbon for one unit", "kg CO2 per unit", "distance x weight x the mode's factor",
+                   CARBON),
+            number("capacity", "The most it can carry of the row's product, or else of all together", "units",
+                   "no limit", "lane capacity, max flow, maximum flow, max capacity, 运力, 线路容量, 最大运量"),
+            number("load_cost", "Freight for one load, beside any unit_cost; part loads are pro rata",
+                   "money per load", "none", "truck cost, container cost, trip cost, 整车运费"),
+            number("load_size", "What one load holds", "units per load", "none",
+                   "units per load, units per truck, units per container, truck capacity, container capacity, "
+                   "vehicle capacity, 装载量, 每车装载量"),
+        ),
+        listed("routes, arcs, links, distances, freight, freight costs, transport costs, shipping costs, "
+               "线路, 运输线路, 路线, 运费, 距离, 运输成本"),
+        "A leg with no listed lane is fully connected at estimated figures. A leg with listed lanes has only those, "
+        "unless unlisted_lanes is estimate. Beside distributors, direct delivery exists only where it is listed, "
+        "unless direct_delivery is estimate. So do lanes from suppliers past plants, between distributors, and back "
+        "to plants. A row that names a place replaces one that names its group.",
+    ),
+    Table(
+        "tariffs", "duty", (),
+        (
+            text("from", "Where the goods leave: a place, group or country", "",
+                 "origin, origin country, from country, exporter, 起点, 出口国"),
+            text("to", "Where they arrive: a place, group or country", "",
+                 "destination, destination country, to country, importer, 终点, 进口国"),
+            text("product", "The one product or material it is paid on", "all of them", f"{PRODUCT}, material, 物料"),
+            number("rate", "The part of the item's value that is paid: 0.25 is 25%", "share", "",
+                   "tariff, duty, tariff rate, duty rate, ad valorem, 税率, 关税, 关税税率"),
+        ),
+        listed("duties, import duties, customs duties, 关税"),
+        "Rows that match a lane add up.",
+    ),
+    Table(
+        "settings", "setting", ("key",),
+        (
+            text("key", "The setting", "", "setting, parameter, name, 参数, 设置, 设置项, 名称"),
+            text("value", "Its value", "the default", "值, 数值, 取值, 参数值"),
+        ),
+        listed("parameters, config, 设置, 参数"),
+    ),
+)  # fmt: skip
+TABLES = {table.name: table for table in _TABLES}
