@@ -14,7 +14,6 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from sscnd.model.arrays import Flags, Floats, Ints, Names
 from sscnd.model.bill import Bill
@@ -309,13 +308,18 @@ class Network:
     def looped_lanes(self) -> Ints:
         """The lanes on which goods could come back to where they were."""
         inner = np.flatnonzero(~self.buys & ~self.delivers)
-        return inner[self._on_circles(inner)]
+        sender, receiver = (
+            self.sites.echelon[self.stocks.site[end[inner]]] for end in (self.lanes.tail, self.lanes.head)
+        )
+        return inner[:0] if (sender < receiver).all() else inner[self._on_circles(inner)]
 
     def circling(self, lanes: Ints) -> Flags:
         """Which of these lanes form a circle between them."""
         return self._on_circles(lanes) if len(self.looped_lanes) else np.zeros(len(lanes), dtype=bool)
 
     def _on_circles(self, lanes: Ints) -> Flags:
+        from scipy.sparse.csgraph import connected_components  # slow to load, and most networks have no use for it
+
         tail, head = self.lanes.tail[lanes], self.lanes.head[lanes]
         steps = sparse.csr_array((np.ones(len(lanes)), (head, tail)), shape=self.recipes.shape) + self.recipes
         circle = connected_components(steps, connection="strong")[1]

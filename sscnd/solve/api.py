@@ -10,6 +10,7 @@ from sscnd.model.goal import Limit
 from sscnd.model.indicators import COST
 from sscnd.model.plan import Plan
 from sscnd.model.scenario import Scenario
+from sscnd.solve.evolve.engine import expect_search
 from sscnd.solve.problem import Problem, check_serves_somebody, prepare
 from sscnd.solve.runtime.clock import Clock
 from sscnd.solve.search import search
@@ -55,6 +56,8 @@ def solve(
     options = Options(method=method, generations=generations, seed=seed, workers=workers)
     clock = Clock(seconds, stop)
     earlier = [start] if isinstance(start, Design) else list(start)
+    senders = (case.distributors if len(case.distributors) else case.plants)["name"].nunique()
+    expect_search(options, clock, len(case.lanes) or senders * len(case.customers))
     problem = prepare(case, scenario or Scenario(), options, clock, earlier=earlier)
     ignores_cost = not problem.goal.prices[COST]
 

@@ -11,10 +11,11 @@ import numpy as np
 from sscnd.model.arrays import Flags
 from sscnd.solve.evolve.island import PROMISED_GAP, Island
 from sscnd.solve.milp.method import MOST_MILP_COLUMNS, solve_part
-from sscnd.solve.runtime.child import LOST, Child
+from sscnd.solve.runtime.child import LOST, Child, keep_idle, take_child
 from sscnd.solve.runtime.clock import Clock
-from sscnd.solve.task import Task
+from sscnd.solve.task import Options, Task
 
+PARTNER = "sscnd.solve.evolve.partner"
 SMALL_CASE_COLUMNS = 6000
 MOST_ISLANDS = 8
 MOST_ISLAND_COLUMNS = 8_000_000  # summed over the islands, to bound their memory
@@ -35,6 +36,13 @@ PROOF_ONLY = {
 log = logging.getLogger(__name__)
 
 
+def expect_search(options: Options, clock: Clock, lanes: int) -> None:
+    """Start a further island's process while the model, of about so many lanes, is still being built."""
+    is_shared = options.method == "evolve" and options.cores > 1 and not options.generations
+    if is_shared and SMALL_CASE_COLUMNS < lanes <= MOST_ISLAND_COLUMNS / 2 and clock.left > LEAST_ISLAND_SECONDS:
+        keep_idle(take_child(PARTNER))
+
+
 def run_evolve(task: Task, *, with_milp: bool = True) -> None:
     """A generation limit puts all on one core, in a fixed order, so that the run repeats exactly."""
     columns = len(task.network.lanes.tail) + len(task.network.work.mode)
@@ -44,7 +52,7 @@ def run_evolve(task: Task, *, with_milp: bool = True) -> None:
     partners: list[Child] = []
     with contextlib.ExitStack() as stack:
         for number in range(1, islands if not small and task.clock.left > LEAST_ISLAND_SECONDS else 0):
-            partners.append(Child("-m", "sscnd.solve.evolve.partner"))
+            partners.append(take_child(PARTNER))
             stack.callback(partners[-1].end)
             partners[-1].send(task.network, task.goal, task.options, task.clock.left, number)
         milp, rescue = (stack.enter_context(SideMilp(task)) for _ in range(2))

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial.distance import pdist
 
 from sscnd.model.arrays import Ints
 
@@ -18,6 +17,8 @@ def diversity(sequences: Sequence[Ints]) -> float:
     padded = np.zeros((len(sequences), max(map(len, sequences))))
     for row, sequence in zip(padded, sequences, strict=True):
         row[: len(sequence)] = sequence
+    from scipy.spatial.distance import pdist  # slow to load, and `evolve` has no use for it
+
     distances = pdist(padded)
     if not len(distances) or not np.ptp(distances):
         return 0.0

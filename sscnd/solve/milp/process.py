@@ -1,9 +1,7 @@
 """Solve a Programme in a process of its own. HiGHS can overrun its time limit; a process can be ended on time."""
 
-import atexit
 import contextlib
 import math
-import os
 import queue
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -14,7 +12,7 @@ import numpy as np
 from sscnd.errors import InputError
 from sscnd.model.arrays import Floats, sum_by
 from sscnd.model.matrix import Programme
-from sscnd.solve.runtime.child import Child
+from sscnd.solve.runtime.child import keep_idle, take_child
 from sscnd.solve.runtime.clock import Clock
 from sscnd.solve.runtime.highs import REFUSED
 
@@ -38,24 +36,6 @@ def plain_arrays(programme: Programme) -> dict[str, Any]:
     return model | {"values": matrix.data} | {name: array.astype(np.int32) for name, array in arrays.items()}
 
 
-_idle: list[Child] = []
-
-
-def _take_process() -> Child:
-    with contextlib.suppress(IndexError):
-        while (child := _idle.pop()).parent != os.getpid() or child.process.poll() is not None:
-            pass
-        return child
-    return Child("-m", "sscnd.solve.runtime.highs")
-
-
-@atexit.register
-def _end_idle_processes() -> None:
-    for process in _idle:
-        if process.parent == os.getpid():
-            process.end()
-
-
 def solve_milp(
     programme: Programme,
     clock: Clock,
@@ -69,7 +49,7 @@ def solve_milp(
     result = MilpResult()
     if clock.over:
         return result
-    process, reusable = _take_process(), False
+    process, reusable = take_child("sscnd.solve.runtime.highs"), False
     try:
         options = {"mip_rel_gap": 1e-8, "mip_abs_gap": 0.0, **highs_options}
         process.send(plain_arrays(programme), start, options)
@@ -97,7 +77,7 @@ def solve_milp(
             reusable = reusable or process.inbox.get(timeout=POLL_SECONDS)[0] == "end"
     finally:
         if reusable and len(programme.cost) <= MOST_REUSED_COLUMNS:
-            _idle.append(process)
+            keep_idle(process)
         else:
             process.end()
     return result

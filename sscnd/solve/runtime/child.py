@@ -1,5 +1,6 @@
 """A Python process of our own that exchanges messages over its pipes, and exits when they close."""
 
+import atexit
 import contextlib
 import os
 import pickle
@@ -7,6 +8,7 @@ import queue
 import subprocess
 import sys
 import threading
+from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +21,7 @@ class Child:
     """`multiprocessing` will not do: it re-runs the user's script, or forks a process that HiGHS has used."""
 
     def __init__(self, *python_arguments: str) -> None:
-        self.parent = os.getpid()
+        self.parent, self.arguments = os.getpid(), python_arguments
         self.inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._outbox: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
         search_path = [str(Path(__file__).parents[3]), *filter(None, [os.environ.get("PYTHONPATH")])]
@@ -55,3 +57,26 @@ class Child:
             while (message := self._outbox.get()) is not None:
                 self.process.stdin.write(message)
                 self.process.stdin.flush()
+
+
+_idle: dict[tuple[str, ...], list[Child]] = defaultdict(list)
+
+
+def take_child(module: str) -> Child:
+    """A process of this module that waits for work, or else a new one."""
+    with contextlib.suppress(IndexError):
+        while (child := _idle["-m", module].pop()).parent != os.getpid() or child.process.poll() is not None:
+            pass
+        return child
+    return Child("-m", module)
+
+
+def keep_idle(child: Child) -> None:
+    _idle[child.arguments].append(child)
+
+
+@atexit.register
+def _end_idle_children() -> None:
+    for child in (child for children in list(_idle.values()) for child in children):
+        if child.parent == os.getpid():
+            child.end()
