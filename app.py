@@ -10,6 +10,8 @@ from sscnd.ui.provisional import mark_provisional
 from sscnd.ui.start import load_sample_button, solve_button
 
 QUESTIONS = {
+    "Today": "What do we pay today, and does the model match the books?",
+    "Suggest": "Where should a new warehouse go?",
     "Compare": "What does sustainability cost, against the cheapest network?",
     "Pareto": "What is the most we can gain for a given extra cost?",
     "Weights": "Does the answer hang on the weights?",

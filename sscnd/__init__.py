@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from sscnd.report.html import design_report
     from sscnd.solve import solve
     from sscnd.studies import Study, best_within, carbon_curves, compare, pareto, sweep, weight_grid
+    from sscnd.studies.siting import suggest
     from sscnd.studies.whatif import against_baseline, baseline, bottlenecks, cost_to_serve, explain_site, stress_test
 
 __all__ = [
@@ -54,6 +55,7 @@ __all__ = [
     "sample_case",
     "solve",
     "stress_test",
+    "suggest",
     "sweep",
     "to_geojson",
     "weight_grid",
@@ -66,6 +68,7 @@ _NAMES_BY_MODULE = {
     "model": "Changes Design Rules Scenario Weights read_scenario",
     "solve": "solve",
     "studies": "Study best_within carbon_curves compare pareto sweep weight_grid",
+    "studies.siting": "suggest",
     "studies.whatif": "against_baseline baseline bottlenecks cost_to_serve explain_site stress_test",
     "report": "to_geojson write_excel",
     "report.html": "design_report",

@@ -13,19 +13,21 @@ from sscnd.case.cells.draft import Draft, convert
 from sscnd.case.checks import figures, places, sites
 from sscnd.case.checks.items import check_items, name_the_product
 from sscnd.case.checks.joins import join_sheets
-from sscnd.case.checks.lanes import check_lanes, settle_lanes
+from sscnd.case.checks.lanes import check_lanes, default_mode, settle_lanes
 from sscnd.case.checks.names import drop_repeats, unify_names
 from sscnd.case.checks.reach import check_reach
 from sscnd.case.checks.settings import name_settings, read_settings
+from sscnd.case.checks.shipments import convert_shipments, to_case_units
 from sscnd.case.checks.tariffs import check_tariffs, settle_tariffs
 from sscnd.case.files.sheet import clean_cell
 from sscnd.case.gaps import sites as site_gaps
 from sscnd.case.gaps.freight import ask_about_direct_delivery, ask_for_rates
 from sscnd.case.gaps.items import ask_for_recipes, ask_for_values, ask_for_weights
-from sscnd.case.problems import Findings, Problem, Source
+from sscnd.case.gaps.shipments import addresses_in, ask_which_sites_exist, take_places_and_demand
+from sscnd.case.problems import CaseError, Findings, Problem, Source
 from sscnd.case.questions import Answers, Interview
 from sscnd.case.rows import Rows, Tables, among, distinct, objects
-from sscnd.case.schema import TABLES, TIERS
+from sscnd.case.schema import DETAILS, TABLES, TIERS
 from sscnd.case.words import suggest
 
 Records: TypeAlias = pd.DataFrame | Iterable[Mapping[str, Any]] | Mapping[str, Any]
@@ -79,12 +81,36 @@ def _draft(table: str, records: Any, findings: Findings) -> Draft:
     return Draft(table, source, np.flatnonzero(filled) + 1, kept, delimiter=",")
 
 
+def _lack_of(table: str) -> Problem:
+    columns = " and ".join(column.name for column in TABLES[table].columns if column.required)
+    fix = f'Add a sheet or file named "{table}", with at least {columns} and one row under the header.'
+    return Problem(f"The case has no {table}.", fix)
+
+
+def require_plants(case: Case) -> None:
+    if case.plants.empty:
+        problem = _lack_of("plants")
+        raise CaseError([replace(problem, fix=f"{problem.fix} Or have sites suggested, which needs customers alone.")])
+
+
+def _has_customers_alone(tables: Tables) -> bool:
+    """Enough to suggest sites for, though not to solve."""
+    others = ("suppliers", *DETAILS, *DETAILS.values(), "lanes")
+    return len(tables["customers"]) > 0 and not any(len(tables[table]) for table in others)
+
+
+def _check_customers(tables: Tables, settings: Settings, goods: str, findings: Findings) -> None:
+    customers = tables["customers"]
+    name_the_product(tables, findings)
+    places.ask_for_places(tables, {"customer": set(customers["name"][np.isnan(customers["latitude"])])}, findings)
+    ask_for_weights(tables, {"plant-customer"}, goods, findings)
+    ask_for_rates(tables, {default_mode(tables)}, settings.currency, findings)
+
+
 def _require_tables(tables: Tables, findings: Findings) -> None:
     for table in TABLES.values():
-        if table.required and not len(tables[table.name]):
-            columns = " and ".join(column.name for column in table.columns if column.required)
-            fix = f'Add a sheet or file named "{table.name}", with at least {columns} and one row under the header.'
-            findings.problems.append(Problem(f"The case has no {table.name}.", fix))
+        if table.required and not len(tables[table.name]) and not _has_customers_alone(tables):
+            findings.problems.append(_lack_of(table.name))
     if len(tables["customers"]) and not tables["customers"]["demand"].any():
         source = tables["customers"]["_source"][0]
         findings.problems.append(source.problem("No customer has any demand.", "Enter it.", column="demand"))
@@ -102,13 +128,18 @@ def _drop_directory(tables: Tables, drafts: list[Draft]) -> list[str]:
 def _interpret(drafts: list[Draft], findings: Findings) -> tuple[Tables, Settings]:
     """Typed tables, in the schema's units, with one spelling for each name and a place for each site."""
     sheets_are_whole = not findings.problems
-    converted = list(zip(drafts, convert(drafts, findings), strict=True))
+    others = [draft for draft in drafts if draft.table != "shipments"]
+    converted = list(zip(others, convert(others, findings), strict=True))
     tables = {
         table: Rows.joined(table, [rows for draft, rows in converted if draft.table == table]) for table in TABLES
     }
+    tables["shipments"] = convert_shipments(drafts, findings)
     unify_names(tables, findings)
     join_sheets(tables, findings)
     name_settings(tables["settings"])
+    settings = read_settings(tables["settings"], Findings())
+    to_case_units(tables, settings.currency, findings)
+    take_places_and_demand(tables, addresses_in(drafts), findings)
     if not findings.problems:
         for tier in TIERS:
             places.check_pairs(tables[f"{tier}s"], findings)
@@ -118,6 +149,7 @@ def _interpret(drafts: list[Draft], findings: Findings) -> tuple[Tables, Setting
         tables[table]["status"][tables[table]["status"] == ""] = "candidate"
     for table in (table for table in TABLES if table != "lanes"):
         tables[table] = drop_repeats(table, tables[table], findings)
+    ask_which_sites_exist(tables, findings)
     site_gaps.ask_for_energy_sources(tables, findings)
     sites.convert_energy_units(tables, findings)
     settings = read_settings(tables["settings"], findings)
@@ -169,6 +201,8 @@ def build_case(drafts: list[Draft], findings: Findings, name: str, earlier: Orig
         settings = _check_network(tables, settings, origin.goods, standing)
         findings.notes += site_gaps.ask_for_grid_factors(tables, findings)
         figures.check_weights(tables, findings)
+    elif sheets_are_whole and not findings.problems:
+        _check_customers(tables, settings, origin.goods, standing)
     if rests_on_guesses:
         del findings.problems[certain:]
     findings.raise_problems()

@@ -82,6 +82,7 @@ class Case:
     origin: Origin | None = None  # None in a case stored before there were questions
     handling: pd.DataFrame = field(default_factory=lambda: typed_frame("handling", {}))
     tariffs: pd.DataFrame = field(default_factory=lambda: typed_frame("tariffs", {}))
+    shipments: pd.DataFrame = field(default_factory=lambda: typed_frame("shipments", {}))
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -146,7 +147,7 @@ class Case:
     @cached_property
     def fingerprint(self) -> str:
         """A hash of all that a design depends on. It stays the same for files from which more is now read."""
-        content = self._content(without=(*_ONLY_LOCATE, *["value"] * self.tariffs.empty))
+        content = self._content(without=("shipments", *_ONLY_LOCATE, *["value"] * self.tariffs.empty))
         if self.origin and self.origin.currency == self.settings.currency:
             content["settings"]["currency"] = ""
         return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
@@ -183,9 +184,9 @@ class Case:
         raise InputError("This case was stored by a newer version of sscnd. Upgrade sscnd to open it.")
 
     def _content(self, without: tuple[str, ...] = ()) -> dict[str, Any]:
-        """Blank columns are left out, so that a column added to the schema changes no fingerprint."""
+        """Less the tables and columns named. Blank columns are left out, so that new ones change no fingerprint."""
         tables: dict[str, dict[str, list[Any]]] = {}
-        for name in _FRAMES:
+        for name in (name for name in _FRAMES if name not in without):
             for column, values in getattr(self, name).items():
                 if column not in without and not (values.isna() if values.dtype == float else values == "").all():
                     tables.setdefault(name, {})[column] = [v if v == v else None for v in values.tolist()]

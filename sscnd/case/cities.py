@@ -142,4 +142,13 @@ def cities_near(latitude: float, longitude: float, km: float, most: int | None =
     """Nearest first."""
     distances = km_between(all_positions(), on_sphere(latitude, longitude))
     near = np.flatnonzero(distances <= km)
-    return [_city(_lines()[index]) for index in near[np.argsort(distances[near])][:most]]
+    return [city_at(index) for index in near[np.argsort(distances[near])][:most]]
+
+
+def city_at(index: int) -> City:
+    """The city of this row of `all_positions`."""
+    return _city(_lines()[index])
+
+
+def nearest_cities(points: np.ndarray) -> np.ndarray:
+    return np.array([(all_positions() @ point).argmax() for point in points], dtype=int)

@@ -38,6 +38,7 @@ _EXAMPLES = {
     "recipes": [{"product": "Example shaft", "material": "Example steel", "quantity": 1.2}],
     "energy": [{"name": "Example biogas", "unit": "m3", "carbon": 0.3, "price": 3.5}],
     "transport": [{"mode": "road"}],
+    "shipments": [{"from": "Example DC", "to": "Example buyer A", "quantity": 2600, "cost": 1300000}],
     "lanes": [{"from": "Example mill", "to": "Example works", "distance": 460}],
 }  # fmt: skip
 

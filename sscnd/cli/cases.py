@@ -15,6 +15,7 @@ from sscnd.case import (
     write_case,
     write_template,
 )
+from sscnd.case.build import require_plants
 from sscnd.cli.files import check_vacant, write_output
 from sscnd.cli.results import result_bytes
 from sscnd.cli.terminal import show, tell
@@ -24,6 +25,7 @@ from sscnd.errors import InputError
 def check(args: Namespace) -> None:
     try:
         case = read_case(args.case, answers=args.answers)
+        require_plants(case)
     except InputError as error:
         refusal = error if isinstance(error, CaseError) else CaseError([Problem(str(error), "")])
         _write_findings(args.json, refusal.questions, problems=refusal.faults)

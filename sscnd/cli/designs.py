@@ -1,11 +1,12 @@
 """`sscnd solve` and `baseline`: the commands that give one design."""
 
 from argparse import Namespace
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 from sscnd.cli.job import Job, in_memory
 from sscnd.cli.printing import show_design, show_table
-from sscnd.cli.terminal import Watch, watching
+from sscnd.cli.terminal import Watch, show, watching
 from sscnd.model import Design
 from sscnd.report import Table, percent, tables, to_geojson, write_excel
 from sscnd.solve import Progress
@@ -20,10 +21,28 @@ def solve(args: Namespace) -> None:
 
 
 def baseline(args: Namespace) -> None:
-    from sscnd.studies import whatif
+    from sscnd.report.whatif import shipments
+    from sscnd.studies.whatif.shipped.books import check_books
+    from sscnd.studies.whatif.today import waterfall, work_out_today
 
     job = Job(args)
-    _finish(job, whatif.baseline(job.case, job.scenario), proof=False)
+    today, currency = work_out_today(job.case, job.scenario), job.case.settings.currency
+    if job.case.shipments.empty:
+        _finish(job, today.design, proof=False)
+        return
+    books, steps = check_books(job.case), waterfall(today)
+    extra = [shipments.findings_table(today.findings)] * bool(len(today.findings))
+    extra += [shipments.waterfall_table(steps, currency), *shipments.books_tables(books, currency)]
+    tables = {
+        "findings": today.findings,
+        "waterfall": steps,
+        "books": books.totals("leg", "mode"),
+        "rates": books.rates,
+    }
+    _finish(job, today.design, extra, {name: table.to_dict("records") for name, table in tables.items()}, proof=False)
+    sentences = [shipments.flows_sentence(steps, currency)]
+    sentences += shipments.books_sentences(books, currency) if len(books.lines) else []
+    show("\n".join(["", *sentences, *(shipments.fit_sentence(row, currency) for _, row in books.rates.iterrows())]))
 
 
 def find_design(job: Job, watch: Watch, share: float = 1.0) -> Design:
@@ -44,13 +63,16 @@ def html_report(job: Job, design: Design, extra: Sequence[Table] = ()) -> str:
     return design_report(job.case, design, extra)
 
 
-def _finish(job: Job, design: Design, *, proof: bool) -> None:
+def _finish(
+    job: Job, design: Design, extra: Sequence[Table] = (), data: Mapping[str, Any] = {}, *, proof: bool
+) -> None:
+    """`extra` tables go into the workbook and the report, and `data` into the JSON."""
     job.note((*job.case.notes, *design.notes))
     try:
         job.save(
-            json=design.to_dict,
-            xlsx=lambda: in_memory(lambda buffer: write_excel(job.case, design, buffer)),
-            html=lambda: html_report(job, design),
+            json=lambda: {**design.to_dict(), **data},
+            xlsx=lambda: in_memory(lambda buffer: write_excel(job.case, design, buffer, extra)),
+            html=lambda: html_report(job, design, extra),
             geojson=lambda: to_geojson(job.case, design),
         )
     finally:

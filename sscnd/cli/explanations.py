@@ -16,7 +16,7 @@ from sscnd.report import label, write_excel
 from sscnd.report.whatif import findings, study_tables
 from sscnd.studies import Study
 from sscnd.studies.kinds import STUDIES
-from sscnd.studies.whatif.today import has_existing_sites
+from sscnd.studies.whatif.today import has_today
 
 ROWS_SHOWN = 10
 
@@ -48,7 +48,7 @@ def explain(args: Namespace) -> None:
 def _questions(job: Job) -> list[tuple[str, dict[str, Any]]]:
     topics = job.args.about
     if not topics and not job.args.site:
-        topics = [topic for topic in TOPICS if topic != "baseline" or has_existing_sites(job.case)]
+        topics = [topic for topic in TOPICS if topic != "baseline" or has_today(job.case)]
     flips = [("why", job.options() | {"site": site}) for site in job.args.site]
     return [*((topic, {}) for topic in dict.fromkeys(topics)), *flips]
 

@@ -36,10 +36,13 @@ def build_parser() -> argparse.ArgumentParser:
     _study(command("compare", "tradeoffs:compare", "set cost only against the triple bottom line"), "html")
     _pareto(command("pareto", "tradeoffs:pareto", "trace the curve of cost against the other pillars"))
     _sweep(command("sweep", "tradeoffs:sweep", "vary the carbon weight, the pillar weights, or a rule or change"))
-    _baseline(command("baseline", "designs:baseline", "evaluate the existing sites as they stand"))
+    _baseline(
+        command("baseline", "designs:baseline", "evaluate today's network, and set its freight against the books")
+    )
+    _suggest(command("suggest", "siting:suggest", "find where new sites should go, from the customers alone"))
     _explain(command("explain", "explanations:explain", "explain a design, and test it against the loss of a site"))
     _template(command("template", "cases:template", "write a workbook to fill in"))
-    _generate(command("generate", "cases:generate", "write a synthetic case: by default, the sample"))
+    _generate(command("generate", "cases:generate", "write a synthetic case: by default, the sample's network"))
     return parser
 
 
@@ -130,6 +133,19 @@ def _sweep(parser: argparse.ArgumentParser) -> None:
 
 def _baseline(parser: argparse.ArgumentParser) -> None:
     _job(parser, *OUTPUTS)
+
+
+def _suggest(parser: argparse.ArgumentParser) -> None:
+    _solving(parser, "json", "xlsx")
+    add = parser.add_argument
+    add("--sites", type=_number(int, 1), default=5, metavar="N", help="new sites; the curve runs up to N (default: 5)")
+    about = "the distance for the share of demand near a site (default: 500)"
+    add("--within", type=_number(float, 0, above=True), default=500, metavar="KM", help=about)
+    about = "also find the fewest sites that put this much of the demand --within"
+    add("--share", type=_number(float, 1, 100), metavar="PER_CENT", help=about)
+    add("--keep-existing", action="store_true", help="the sites that deliver today go on doing so")
+    about = "the rate from the plants, as a part of the delivery rate (default: the case's own if lower, else 50)"
+    add("--inbound", type=_number(float, 0, 100), metavar="PER_CENT", help=about)
 
 
 def _explain(parser: argparse.ArgumentParser) -> None:

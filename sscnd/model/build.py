@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from sscnd.case import Case
+from sscnd.case.build import require_plants
 from sscnd.errors import InputError, ScenarioError
 from sscnd.model.arrays import Flags, Ints, Names, numbers, text
 from sscnd.model.bill import Bill
@@ -31,17 +32,21 @@ from sscnd.model.scenario import Changes, Rules, Scenario
 from sscnd.model.scenario_checks import unknown_name
 
 
-def build_network(case: Case, scenario: Scenario) -> Network:
+def build_network(case: Case, scenario: Scenario, further_lanes: pd.DataFrame | None = None) -> Network:
+    """`further_lanes` are added as they are: listing them in the case would close the unlisted lanes of their legs."""
+    require_plants(case)
+    further = case.lanes[:0] if further_lanes is None else further_lanes
+    legs = {*case.lanes["leg"].unique(), *further["leg"]}
     rules, changes = scenario.rules, scenario.changes
     check_changes(case, changes)
-    places = _places(case)
+    places = build_places(case)
     sites = _sites(places, rules)
-    products, demands, notes = _demands(case, places, scenario)
+    products, demands, notes = build_demands(case, places, scenario)
     bill = build_bill(case, products)
-    offers, sold = _offers(case, places, bill, changes)
+    offers, sold = _offers(case, places, bill, changes, legs)
 
     delivered, made, used = most_needed(bill, demands, rules.whole_units * int((sites.tier == PLANT).sum()))
-    handled = delivered + used * (case.lanes["leg"] == "distributor-plant").any()
+    handled = delivered + used * ("distributor-plant" in legs)
     rows = mode_rows(case, places)
     table = work_rows(case, rows, bill.items[: bill.made_count], bill.items[handled > 0])
     worked = (table["site"].to_numpy(dtype=int), pd.Index(bill.items).get_indexer(table["product"]))
@@ -49,7 +54,7 @@ def build_network(case: Case, scenario: Scenario) -> Network:
     stocks, recipes, output = build_stocks(bill, sites, (offers.place, sold), worked, demands, needs)
     work = build_work(case, table, output, places, changes)
     full_load = full_loads(work, stocks, len(rows), float(demands.quantity.sum()))
-    lanes, lane_capacity = build_lanes(case, places, stocks, bill, changes)
+    lanes, lane_capacity = build_lanes(case, further, places, stocks, bill, changes)
     network = Network(
         places=places,
         sites=sites,
@@ -74,7 +79,7 @@ def build_network(case: Case, scenario: Scenario) -> Network:
     return with_implied(network, implied_minimums(network, unstated, case.settings.min_utilisation))
 
 
-def _places(case: Case) -> Places:
+def build_places(case: Case) -> Places:
     table = case.places()
     table = table.assign(tier=pd.Index(TIERS).get_indexer(table["tier"])).sort_values("tier", kind="stable")
     name, tier = text(table["name"]), table["tier"].to_numpy()
@@ -108,7 +113,7 @@ def _sites(places: Places, rules: Rules) -> Sites:
     return Sites(name, tier, place, tier - PLANT, named("open"), named("close"))
 
 
-def _demands(case: Case, places: Places, scenario: Scenario) -> tuple[Names, Demands, tuple[str, ...]]:
+def build_demands(case: Case, places: Places, scenario: Scenario) -> tuple[Names, Demands, tuple[str, ...]]:
     rows = case.customers.groupby(["name", "product"], sort=False, as_index=False)
     table = rows.agg({"demand": "sum", "shortage_cost": "last"})
     place = places.find(CUSTOMER, table["name"])
@@ -126,10 +131,10 @@ def _demands(case: Case, places: Places, scenario: Scenario) -> tuple[Names, Dem
     return text(products), Demands(place[wanted], product, quantity[wanted], shortage_cost), notes
 
 
-def _offers(case: Case, places: Places, bill: Bill, changes: Changes) -> tuple[Offers, Ints]:
+def _offers(case: Case, places: Places, bill: Bill, changes: Changes, legs: set[str]) -> tuple[Offers, Ints]:
     """The offers, and the item of each. A product is on offer only where a lane can take it past the plants."""
     is_used = np.bincount(bill.quantities.indices, minlength=len(bill.items)) > 0
-    is_used[: bill.product_count] |= case.lanes["leg"].isin(["supplier-distributor", "supplier-customer"]).any()
+    is_used[: bill.product_count] |= bool(legs & {"supplier-distributor", "supplier-customer"})
     table = case.suppliers[case.suppliers["material"].isin(bill.items[is_used])]
     place, item = places.find(SUPPLIER, table["name"]), text(table["material"])
     offers = Offers(

@@ -19,7 +19,7 @@ def freight(
 ) -> tuple[Floats, Floats]:
     """Cost and carbon: as the lane states them, or else by weight and distance."""
     modes, mode = case.transport_modes(), lanes["transport"]
-    weight = _by_stock(case, "weight", stocks, bill, 1.0)[lanes["head"]]
+    weight = by_stock(case, "weight", stocks, bill, 1.0)[lanes["head"]]
     tonne_km = np.nan_to_num(lanes["distance"]) * weight
     cost = tonne_km * numbers(modes["cost"])[mode]
     if (base := numbers(case.base_costs())).any():
@@ -39,7 +39,7 @@ def duties(case: Case, lanes: Columns, places: Places, stocks: Stocks, bill: Bil
     tail, head, rate = lanes["tail"], lanes["head"], np.zeros(len(lanes["tail"]))
     if case.tariffs.empty and not changes.tariff:
         return rate
-    value = _by_stock(case, "value", stocks, bill, np.nan)
+    value = by_stock(case, "value", stocks, bill, np.nan)
     for origin, rows in case.tariffs.groupby("from", sort=False):
         on_arrival = np.zeros(len(stocks.place))
         for destination, product, added in rows[["to", "product", "rate"]].to_numpy():
@@ -59,5 +59,5 @@ def duties(case: Case, lanes: Columns, places: Places, stocks: Stocks, bill: Bil
     return rate * np.nan_to_num(value)[head] * (stocks.place[tail] != stocks.place[head])
 
 
-def _by_stock(case: Case, column: str, stocks: Stocks, bill: Bill, blank: float) -> Floats:
+def by_stock(case: Case, column: str, stocks: Stocks, bill: Bill, blank: float) -> Floats:
     return numbers(case.products.set_index("name")[column].reindex(bill.items), blank)[stocks.item]

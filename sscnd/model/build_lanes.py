@@ -14,9 +14,13 @@ from sscnd.model.scenario import Changes
 NO_LIMIT = -1
 
 
-def build_lanes(case: Case, places: Places, stocks: Stocks, bill: Bill, changes: Changes) -> tuple[Lanes, Floats]:
+def build_lanes(
+    case: Case, further: pd.DataFrame, places: Places, stocks: Stocks, bill: Bill, changes: Changes
+) -> tuple[Lanes, Floats]:
     """The lanes, and the capacities that some of them share."""
-    rows, estimated = case.listed_lanes, case.estimated_legs()
+    rows, estimated, modes = case.listed_lanes, case.estimated_legs(), case.transport_modes()["mode"]
+    is_own = np.arange(len(rows) + len(further)) < len(rows)
+    rows = pd.concat([rows, further], ignore_index=True) if len(further) else rows
     limited = rows["capacity"].notna().to_numpy()
     capacity, leg_of_row = numbers(rows["capacity"])[limited], _positions(LEGS, rows["leg"])
     rows = rows.assign(limit=np.where(limited, np.cumsum(limited) - 1, NO_LIMIT).astype(np.int32))
@@ -24,9 +28,11 @@ def build_lanes(case: Case, places: Places, stocks: Stocks, bill: Bill, changes:
     for leg, name in enumerate(LEGS):
         if (leg_of_row == leg).any() or name in estimated:
             ends = _Ends(leg, places, stocks, bill, case.settings.circuity)
-            parts.append(ends.listed(rows[leg_of_row == leg], case.transport_modes()["mode"]))
+            parts.append(ends.listed(rows[(leg_of_row == leg) & is_own], modes))
             if name in estimated:
                 parts.append(ends.implied(parts[-1]))
+            if len(further):
+                parts.append(ends.listed(rows[(leg_of_row == leg) & ~is_own], modes))
     lanes = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
     del parts
     owner = _owners(lanes, stocks, int((places.site >= 0).sum()))

@@ -20,6 +20,7 @@ STATES = {
     "short": "Demand not met",
     "existing": "Existing",
     "candidate": "Candidate",
+    "suggested": "Suggested",
 }
 
 Names = Collection[str] | None

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from sscnd.studies import whatif
 from sscnd.studies.pareto import best_within, carbon_curves, pareto
+from sscnd.studies.siting import suggest
 from sscnd.studies.study import Study
 from sscnd.studies.sweep import sweep
 from sscnd.studies.weighted import compare, weight_grid
@@ -15,5 +16,6 @@ STUDIES: dict[str, Callable[..., Study]] = {
     "carbon_curves": carbon_curves,
     "weight_grid": weight_grid,
     "sweep": sweep,
+    "suggest": lambda case, scenario, start=(), **options: suggest(case, scenario, **options),
     **whatif.STUDIES,
 }

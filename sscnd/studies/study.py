@@ -26,13 +26,17 @@ class Point:
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """A study, finished or as far as it has come. `found` holds other designs met on the way."""
+    """A study, finished or as far as it has come. `found` holds other designs met on the way.
+
+    `summary` is plain data about the study as a whole.
+    """
 
     kind: str
     points: tuple[Point, ...] = ()
     tables: Mapping[str, pd.DataFrame] = field(default_factory=dict, repr=False)
     notes: tuple[str, ...] = ()
     found: tuple[Design, ...] = field(default=(), repr=False)
+    summary: Mapping[str, Any] = field(default_factory=dict, repr=False)
 
     @property
     def designs(self) -> dict[str, Design]:
@@ -47,7 +51,8 @@ class Study:
         }
         results = {point.key: point.to_dict() for point in self.points}
         points = results if self.kind == "compare" else {"points": list(results.values())}
-        return {"format": RESULT_FORMAT, "kind": self.kind, **points, "tables": tables, "notes": list(self.notes)}
+        head = {"format": RESULT_FORMAT, "kind": self.kind, **self.summary}
+        return {**head, **points, "tables": tables, "notes": list(self.notes)}
 
 
 OnUpdate = Callable[[Study, float], object]

@@ -58,6 +58,10 @@ class Desk:
         return self.case_of(self.design_id)
 
     @property
+    def design_version(self) -> int:
+        return self._version_of(self.design_id)[1]
+
+    @property
     def scenario_edited(self) -> bool:
         return self.scenario != self._saved_scenario()
 

@@ -22,7 +22,7 @@ STYLE = Path(__file__).with_name("style.css")
 ICON = Path(__file__).with_name("icon.svg")
 
 
-def open_page(title: str, lead: str = "", *, needs: Literal["case", "design"] | None = None) -> Desk:
+def open_page(title: str, lead: str = "", *, needs: Literal["customers", "case", "design"] | None = None) -> Desk:
     """Start a page. Where what it `needs` is missing, say what to do next and end the page there."""
     st.set_page_config(page_title=f"{title} · sscnd", page_icon=str(ICON), layout="wide", initial_sidebar_state=240)
     require_access()
@@ -55,6 +55,10 @@ def open_page(title: str, lead: str = "", *, needs: Literal["case", "design"] | 
 
     if needs and not desk.case_id:
         _ask_for_case(desk)
+        st.stop()
+    if needs in ("case", "design") and desk.case.plants.empty:
+        st.info("This case has only customers. Add its plants, or have sites suggested.", icon=":material/info:")
+        solve_button(desk, "")
         st.stop()
     if needs == "design" and not desk.design_id:
         _ask_for_design(desk)

@@ -1,4 +1,4 @@
-// Holds the map's own page in a sandboxed frame, passes on the site that is clicked there, and fetches its tiles.
+// Holds the map's own page in a sandboxed frame, passes on what is clicked there, and fetches its tiles.
 export default function ({ data, parentElement, setTriggerValue }) {
   let frame = parentElement.querySelector("iframe");
   if (!frame) {
@@ -13,7 +13,7 @@ export default function ({ data, parentElement, setTriggerValue }) {
   window.removeEventListener("message", frame.listener);
   frame.listener = (event) => {
     if (event.source !== frame.contentWindow) return;
-    if (data.clickable && event.data?.sscndSite) setTriggerValue("site", event.data.sscndSite);
+    if (data.listensFor && event.data?.[data.listensFor]) setTriggerValue("clicked", event.data[data.listensFor]);
     if (data.tiles && event.data?.sscndTile) fetchTile(data.tiles, event.data.sscndTile, event.ports[0]);
   };
   window.addEventListener("message", frame.listener);

@@ -4,13 +4,14 @@ import os
 from collections.abc import Collection
 from functools import lru_cache, partial
 from pathlib import Path
+from typing import Any
 
 import streamlit as st
 
 from sscnd.case import Case
 from sscnd.model import Design
 from sscnd.report.figures import tier_diagram
-from sscnd.report.maps import can_map, map_html
+from sscnd.report.maps import Proposal, can_map, map_html
 from sscnd.ui.charts import chart
 
 SCRIPT = Path(__file__).with_name("map_frame.js").read_text(encoding="utf-8")
@@ -40,10 +41,20 @@ def network_map(
     if not can_map(case):
         chart(tier_diagram(case, design, products=products, legs=legs), key=f"{key}_diagram")
         return None
-    dark = st.context.theme.type == "dark"
-    html = _page(case, design, products=products, legs=legs, dark=dark, street_tiles=street_tiles)
-    frame = st.components.v2.component("map_frame", js=SCRIPT, isolate_styles=False)
-    data = {"html": html, "height": f"{height}px" if height else FILL_WINDOW, "clickable": clickable}
-    data["tiles"] = street_tiles and STREET_TILES
-    site = frame(key=key, data=data, on_site_change=lambda: None).site
+    options = {"products": products, "legs": legs, "street_tiles": street_tiles}
+    site = _framed(case, design, key, height, "sscndSite" * clickable, **options)
     return (site[0], site[1]) if site else None
+
+
+def proposals_map(case: Case, proposals: tuple[Proposal, ...], *, key: str, height: int) -> tuple[float, float] | None:
+    """Draw the case with sites that it might have, and return the latitude and longitude of a point just clicked."""
+    point = _framed(case, None, key, height, "sscndPoint", proposals=proposals, street_tiles=False)
+    return (min(max(float(point[0]), -90.0), 90.0), float(point[1])) if point else None
+
+
+def _framed(case: Case, design: Design | None, key: str, height: int | None, listens_for: str, **options: Any) -> Any:
+    html = _page(case, design, dark=st.context.theme.type == "dark", **options)
+    frame = st.components.v2.component("map_frame", js=SCRIPT, isolate_styles=False)
+    data = {"html": html, "height": f"{height}px" if height else FILL_WINDOW, "listensFor": listens_for}
+    data["tiles"] = options["street_tiles"] and STREET_TILES
+    return frame(key=key, data=data, on_clicked_change=lambda: None).clicked

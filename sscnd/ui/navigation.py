@@ -17,6 +17,8 @@ class Page(NamedTuple):
 PAGES = {
     "Home": Page("app.py", "home"),
     "Data": Page("pages/1_Data.py", "table", "Design"),
+    "Today": Page("pages/10_Today.py", "local_shipping"),
+    "Suggest": Page("pages/11_Suggest.py", "add_location_alt"),
     "Scenario": Page("pages/2_Scenario.py", "rule"),
     "Solve": Page("pages/3_Solve.py", "play_circle"),
     "Network": Page("pages/4_Network.py", "hub"),

@@ -25,12 +25,18 @@ def load_sample_button(desk: Desk, primary: bool = True) -> None:
             with errors_as_messages():
                 sample, cases = sample_case(name), desk.workspace.cases
                 loaded = [info for info in cases.all() if info.fingerprint == sample.fingerprint]
+                loaded = [info for info in loaded if cases.load(info.id).shipments.equals(sample.shipments)]
                 desk.use_case((loaded[0] if loaded else cases.add(sample)).id)
                 st.rerun()
 
 
 def solve_button(desk: Desk, label: str, then: str = "", primary: bool = True) -> None:
     """Solve with the scenario as it stands, and go on to the page `then`."""
+    if desk.case.plants.empty:
+        about = "There are no plants yet to solve for. Find where sites should go."
+        if st.button("Suggest sites", icon=":material/add_location_alt:", type="primary", help=about):
+            go_to("Suggest")
+        return
     about = "Search for the best network under the current scenario, in the background."
     if st.button(label, icon=":material/play_arrow:", type="primary" if primary else "secondary", help=about):
         with errors_as_messages():

@@ -49,7 +49,7 @@ def study_to_dict(study: Study, design_ids: Mapping[str, int]) -> dict[str, Any]
         for point in study.points
     ]
     tables = {name: _table_to_dict(table) for name, table in study.tables.items()}
-    return {"kind": study.kind, "points": points, "tables": tables, "notes": study.notes}
+    return {"kind": study.kind, "points": points, "tables": tables, "notes": study.notes, "summary": study.summary}
 
 
 def study_from_dict(data: Mapping[str, Any], load_design: Callable[[int], Design]) -> StoredStudy:
@@ -60,7 +60,8 @@ def study_from_dict(data: Mapping[str, Any], load_design: Callable[[int], Design
         for point in data["points"]
     )
     tables = {name: _table_from_dict(table) for name, table in data["tables"].items()}
-    return StoredStudy(Study(kind=data["kind"], points=points, tables=tables, notes=tuple(data["notes"])), ids)
+    study = Study(data["kind"], points, tables, tuple(data["notes"]), summary=data.get("summary", {}))
+    return StoredStudy(study, ids)
 
 
 def _table_to_dict(table: pd.DataFrame) -> dict[str, Any]:

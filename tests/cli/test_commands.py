@@ -113,3 +113,21 @@ def test_the_template_passes_the_check_and_is_not_overwritten_by_accident(sscnd)
     assert "--force" in sscnd("template t.xlsx", code=2).err
     assert Path("t.xlsx").read_text() == "a week's work"
     sscnd("template t.xlsx --force")
+
+
+def test_suggest_needs_only_customers(sscnd):
+    Path("customers.csv").write_text("name,city,demand (t)\nA,Lyon,9\nB,Paris,2\nC,Warsaw,3\n")
+    assert "suggested" in sscnd("check customers.csv", code=2).err
+    outcome = sscnd("suggest customers.csv --sites 2 --share 100 --within 30 --json sites.json --xlsx sites.xlsx")
+    result = read_json("sites.json")
+    assert [site["city"] for site in result["sites"]] == ["Lyon", "Warsaw"]
+    assert result["freight"] == pytest.approx(2 * 392 * 1.25 * 0.45, rel=0.01)
+    assert "is 3 sites" in outcome.out and "Provisional" in outcome.out
+
+
+def test_the_baseline_of_shipments_comes_with_its_findings_and_the_fit(sscnd):
+    Path("case/shipments.csv").write_text("from,to,quantity,cost\nCoal,Town,4,80\n")
+    outcome = sscnd("baseline case --json today.json --xlsx today.xlsx --html today.html")
+    result = read_json("today.json")
+    assert [(row["finding"], row["quantity"]) for row in result["findings"]] == [("Filled in", 6)]
+    assert result["books"][0]["modelled"] == 4 and "95% less than the 80 paid" in outcome.out

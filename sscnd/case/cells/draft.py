@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -225,10 +226,13 @@ def _explain(cell: object, part: int) -> str:
     return (_fault(cell) or ("", ""))[part]
 
 
-def convert(drafts: list[Draft], findings: Findings) -> list[Rows]:
-    """The typed rows of each draft. A cell that cannot be read adds a problem, and is left blank."""
+def convert(drafts: list[Draft], findings: Findings, beside: Iterable[Draft] = ()) -> list[Rows]:
+    """The typed rows of each draft. A cell that cannot be read adds a problem, and is left blank.
+
+    The drafts `beside` these only help to tell the decimal mark.
+    """
     fellows: dict[str, set[str]] = {}
-    for draft in drafts:
+    for draft in (*drafts, *beside):
         fellows.setdefault(draft.delimiter, set()).update(draft.marks)
     converted = []
     for draft in drafts:

@@ -143,7 +143,7 @@ def _take_amount(above: Part, column: Column, measure: Measure) -> None:
         measure.factor *= 1e6 if above.pop("m", None) else 1
         if "currency" in above:
             measure.names["currency"] = str(above.pop("currency"))
-    elif amount == "units" and column.name != "quantity":
+    elif amount == "units" and column.unit != "units per unit":
         _take_goods(above, measure, 1)
     elif amount == "energy units":
         measure.energy = energy_size(above)
@@ -184,7 +184,7 @@ def _take_basis(above: Part, below: Part, column: Column, measure: Measure) -> N
 def measure_of(unit: Unit, column: Column) -> Measure:
     above, below = dict(unit.above), dict(unit.below)
     measure = Measure(float(above.pop("scale", 1)) / float(below.pop("scale", 1)))
-    if column.name == "quantity" and set(above) <= {"mass", "count"}:
+    if column.unit == "units per unit" and set(above) <= {"mass", "count"}:
         _take_goods(above, measure, 1)
         measure.names = {"material": measure.names["goods"]} if measure.names else {}
     _take_amount(above, column, measure)

@@ -25,7 +25,7 @@ class _Stated(NamedTuple):
         return self.source.problem("", "", column=self.column).place
 
 
-def _stated_units(tables: Tables) -> dict[str, dict[str, _Stated]]:
+def stated_units(tables: Tables) -> dict[str, dict[str, _Stated]]:
     """By kind of unit, each name that is stated, with the first place that states it."""
     found: dict[str, dict[str, _Stated]] = {}
     for table, rows in tables.items():
@@ -39,7 +39,7 @@ def _stated_units(tables: Tables) -> dict[str, dict[str, _Stated]]:
 
 def check_units(tables: Tables, currency: str, findings: Findings) -> tuple[str, str]:
     """The unit of goods and the currency that the headers state. Nothing converts these, so there may be only one."""
-    stated = _stated_units(tables)
+    stated = stated_units(tables)
     for kind, places in stated.items():
         for first, second in combinations(places.values(), 2):
             if not (kind == "currency" and same_currency(first.name, second.name)):

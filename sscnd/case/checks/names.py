@@ -28,8 +28,10 @@ _FAMILIES = (
         ("recipes", "product"),
         ("recipes", "material"),
         ("lanes", "product"),
+        ("shipments", "product"),
     ),
 )
+_MODE_COLUMNS = (("transport", "mode"), ("lanes", "mode"), ("shipments", "mode"))
 ENERGY_COLUMNS = (
     ("energy", "name"),
     ("plants", "energy"),
@@ -59,7 +61,7 @@ def unify_names(tables: Tables, findings: Findings) -> None:
         if changes := [f'"{typed}" as "{name}"' for typed, name in spelling.items() if typed != name]:
             findings.notes.append(f"Letter case and spacing do not tell names apart: read {listing(changes)}.")
     _unify_built_in(tables, ENERGY_COLUMNS, ENERGY_WORDS, keep_own=False)
-    _unify_built_in(tables, (("transport", "mode"), ("lanes", "mode")), TRANSPORT_WORDS, keep_own=True)
+    _unify_built_in(tables, _MODE_COLUMNS, TRANSPORT_WORDS, keep_own=True)
 
 
 def _unify_built_in(

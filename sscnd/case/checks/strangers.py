@@ -26,8 +26,12 @@ def settle_strangers(
     message: str,
     findings: Findings,
     may_add: bool = False,
+    blocking: bool = True,
 ) -> dict[str, str]:
-    """One question for all the unknown names in these columns. Gives what each stands for, or "" to leave it out."""
+    """One question for all the unknown names in these columns. Gives what each stands for, or "" to leave it out.
+
+    Where the question is not `blocking`, the rows stay while it is open, and so an answer needs no files.
+    """
     by_fold = {fold(name): name for name in known}
     entries: dict[str, Entry] = {}
     causes: dict[str, Problem] = {}
@@ -45,14 +49,15 @@ def settle_strangers(
     question = Question(
         id=id,
         text="Which is meant by {}? No list has such a name.",
-        blocking=True,
+        blocking=blocking,
         choices=(Choice("suggested", "As suggested"), Choice(_LEAVE_OUT.id, "Leave out their rows", _LEAVE_OUT.id)),
         recommended="suggested",
         entries=tuple(entries.values()),
         takes="option",
         asks_for="It stands for",
-        about_files=True,
+        about_files=blocking,
     )
     values = findings.fill(question, causes)
     meant = {key: str(values.get(entry.key, _LEAVE_OUT.id)) for key, entry in entries.items()}
+    meant = {key: name for key, name in meant.items() if blocking or entries[key].key in values}
     return {key: {_LEAVE_OUT.id: "", _ADD.id: entries[key].key}.get(name, name) for key, name in meant.items()}

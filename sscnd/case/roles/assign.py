@@ -12,6 +12,7 @@ from sscnd.case.roles.ends import find_ends
 from sscnd.case.roles.lists import enter_lists
 from sscnd.case.roles.mixed import by_tier
 from sscnd.case.roles.role import PLACES, Basis, Role
+from sscnd.case.roles.shipments import are_shipments
 from sscnd.case.roles.signs import lane_figures_named
 from sscnd.case.schema import ENDS, TABLES
 from sscnd.case.sheets.block import Block
@@ -97,7 +98,10 @@ def assign_roles(blocks: list[Block], doubts: Doubts) -> Cast:
     findings = doubts.findings
     roles = [role_by_hand(block, findings) for block in blocks]
     for role in (role for role in roles if not role.basis):
-        by_words.by_title(role)
+        if are_shipments(role):
+            role.become("shipments", Basis.TITLE)
+        else:
+            by_words.by_title(role)
     for role in (role for role in roles if not len(role.block.rows)):
         remarks = findings.warnings if role.table in ("suppliers", "distributors", "lanes") else findings.notes
         remarks.append(f"{role.block.source()} has no rows, and was ignored.")

@@ -5,6 +5,7 @@ from sscnd.case.roles import by_words
 from sscnd.case.roles.cast import Cast
 from sscnd.case.roles.doubts import IGNORE, SHEETS, UNREAD_SHEETS, Doubts
 from sscnd.case.roles.role import PLACES, Basis, Role
+from sscnd.case.roles.shipments import could_be_shipments
 from sscnd.case.roles.switches import truth
 from sscnd.case.schema import TABLES
 from sscnd.case.sheets.titles import table_titles
@@ -30,6 +31,8 @@ def _likely_table(role: Role, cast: Cast) -> tuple[str | None, str]:
         table = titles.get(slip or "", "")
         if table and squash(title) != squash(slip or "") and (role.columns(table) or table == "lanes"):
             return table, f'"{title}" is not a table. Did you mean "{table}"?'
+    if cast.lacks_a_tier and could_be_shipments(role):
+        return "shipments", "It seems to say what moved between places."
     fitting = by_words.fitting_tables(role)
     present = {other.table for other in cast.roles} | cast.implied.keys()
     lacking = sorted(

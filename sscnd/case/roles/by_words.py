@@ -84,8 +84,8 @@ def by_title(role: Role) -> None:
 def fitting_tables(role: Role) -> list[str]:
     """The tables that the headers fit best, if they fit well."""
     headers = sum(map(bool, role.block.headers))
-    fits = {table: len(role.columns(table)) * role.fits(table) for table in TABLES if table != "tariffs"}
-    return [table for table, fit in fits.items() if fit == max(fits.values()) > 1 and fit > headers / 2]
+    fits = {table: len(role.columns(table)) * role.fits(table) for table in TABLES.keys() - {"tariffs", "shipments"}}
+    return [table for table in TABLES if fits.get(table, 0) == max(fits.values()) > max(1, headers / 2)]
 
 
 def tier_announced(role: Role) -> str | None:

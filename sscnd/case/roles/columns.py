@@ -10,6 +10,7 @@ from sscnd.case.roles.doubts import COLUMNS, GUESSES, UNREAD_COLUMNS, Doubts
 from sscnd.case.roles.keys import find_keys
 from sscnd.case.roles.layout import Layout
 from sscnd.case.roles.role import PLACES, Basis, Role
+from sscnd.case.roles.shipments import read_further_columns
 from sscnd.case.roles.signs import figure_in_titles, lane_basis, without_basis
 from sscnd.case.roles.spread import find_spreads, name_figures
 from sscnd.case.roles.switches import truth
@@ -244,11 +245,16 @@ def lay_out(role: Role, directory: Directory, has_other_demand: bool, doubts: Do
     """The meaning of every column, and whether those that the table needs are there."""
     table = "plants" if role.table == PLACES else str(role.table)
     layout = Layout(role, role.block, table, doubts, [None] * len(role.block.headers))
+    layout.is_optional = table == "shipments" and has_other_demand
     layout.meanings = ["" if header in role.spoken_for else None for header in role.block.headers]
     _apply_mapping(layout)
     by_hand = {index: meaning for index, meaning in enumerate(layout.meanings) if meaning is not None}
     find_keys(layout, directory)
     layout.meanings = [by_hand.get(index, meaning) for index, meaning in enumerate(layout.meanings)]
+    if table == "shipments":
+        _match_headers(layout)
+        asides.find_asides(layout)
+        read_further_columns(layout)
     asides.find_switches(layout)
     find_spreads(layout, directory)
     _match_headers(layout)

@@ -35,7 +35,7 @@ def _draft(layout: Layout, table: str, columns: dict[str, int], keys: dict[str, 
     block, count = layout.block, int(chosen.sum())
     source = block.source({name: block.headers[index] for name, index in columns.items()})
     source.only_adds, source.adds_up = layout.role.only_adds, layout.adds_up
-    source.basis = layout.basis.get(columns.get("unit_cost", -1), "")
+    source.basis = layout.basis.get(columns.get("unit_cost", columns.get("cost", -1)), "")
     source.states_no_length = "distance" in columns and not layout.units.get(columns["distance"])
     cells = {name: _cells(layout, index, name)[chosen] for name, index in columns.items()}
     asides = {name: block.cells[chosen, index] for name, index in layout.asides.items() if name != "product"}
@@ -103,7 +103,7 @@ def _without_nameless(layout: Layout, kept: np.ndarray) -> np.ndarray:
 def cut_drafts(layout: Layout) -> list[Draft]:
     block, table = layout.block, layout.table
     kept = ~totals_in(block, table, layout.meanings, layout.findings, is_matrix=bool(layout.keys))
-    kept = _without_nameless(layout, kept)
+    kept = kept if layout.is_optional else _without_nameless(layout, kept)
     shared = {m: index for index, m in enumerate(layout.meanings) if m and index not in layout.keys} | layout.also
     groups: dict[tuple[tuple[str, str], ...], dict[str, int]] = defaultdict(dict)
     for index, keys in layout.keys.items():

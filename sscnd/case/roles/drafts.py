@@ -73,13 +73,16 @@ def _read(cast: Cast, doubts: Doubts) -> tuple[dict[Role, Layout], Reading]:
     findings, layouts, reading = doubts.findings, {}, {}
     giving_demand = [role for role in cast.roles if _gives_demand(role)]
     for role in (role for role in cast.roles if role.table):
-        own = role.block.findings
+        own, before = role.block.findings, len(findings.problems)
         findings.problems += own.problems
         findings.notes += own.notes
         findings.warnings += own.warnings
         has_other_demand = bool(giving_demand) and role not in giving_demand
         layouts[role], is_whole = lay_out(role, cast.directory, has_other_demand, doubts)
         reading[role] = cut_drafts(layouts[role]) if is_whole else []
+        if layouts[role].is_optional and findings.problems[before:]:
+            findings.warnings += [f"{problem} The sheet was left out." for problem in findings.problems[before:]]
+            findings.problems[before:], reading[role] = [], []
         if role.table != PLACES:
             use_names(role, reading[role], cast.directory)
         if role.basis < Basis.TITLE and role.table != PLACES:

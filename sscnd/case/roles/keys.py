@@ -25,7 +25,7 @@ def _lane_keys(layout: Layout, directory: Directory) -> None:
             _along_the_top(layout, end, directory.keys(*TIER_TABLES))
         else:
             layout.meanings[at] = end
-    for index in layout.unknown():  # an end's name or city beside its ID
+    for index in layout.unknown() if layout.table == "lanes" else ():  # an end's name or city beside its ID
         header = layout.block.headers[index]
         if index not in layout.keys and (end_of(header) in ends or noun_of(header) in TIER_TABLES) and len(ends) == 2:
             layout.meanings[index] = ""
@@ -79,7 +79,7 @@ def _site_keys(layout: Layout, directory: Directory) -> None:
 
 
 def find_keys(layout: Layout, directory: Directory) -> None:
-    if layout.table == "lanes":
+    if layout.table in ("lanes", "shipments"):
         _lane_keys(layout, directory)
     elif layout.table == "recipes":
         _recipe_keys(layout, directory)

@@ -9,7 +9,7 @@ from xlsxwriter.utility import xl_col_to_name
 from sscnd.case.cells.units import Measure, UnitError, measure_of, parse_unit
 from sscnd.case.problems import Findings, Problem
 from sscnd.case.questions import Choice, Entry, Question
-from sscnd.case.roles.doubts import IGNORE, UNITS, Doubts
+from sscnd.case.roles.doubts import GUESSES, IGNORE, UNITS, Doubts
 from sscnd.case.roles.role import Role
 from sscnd.case.schema import TABLES
 from sscnd.case.sheets.block import Block
@@ -34,6 +34,7 @@ class Layout:
     basis: dict[int, str] = field(default_factory=dict)
     doubted: set[int] = field(default_factory=set)
     adds_up: bool = False
+    is_optional: bool = False  # the case stands without this block, so no question about it blocks
 
     @property
     def findings(self) -> Findings:
@@ -69,12 +70,16 @@ class Layout:
         """What these columns hold, by the planner's answer or meanwhile by the likely one; "" for nothing."""
         titles = ", ".join(map(self.title, indices[:3])) + " ..." * (len(indices) > 3)
         entry = Entry(f"{self.block.label}: {titles}", (*dict.fromkeys(options), IGNORE), likely or IGNORE.id)
+        kind = GUESSES if kind.blocking and self.is_optional else kind
         if kind.blocking and self.doubts.given(kind, entry) is None:
             self.doubted.update(indices)
         answer = str(self.doubts.settle(kind, entry, self.problem(indices[0], why), self.block))
         return "" if answer == IGNORE.id else answer
 
     def ask_factor(self, index: int, cause: Problem, likely: float) -> float:
+        if self.is_optional:
+            self.findings.problems.append(cause)
+            return likely
         title = self.title(index) if index not in self.keys else f"{self.meanings[index]}"
         factor = self.doubts.settle(UNITS, Entry(f"{self.block.label}: {title}", suggested=likely), cause, self.block)
         return float(factor)

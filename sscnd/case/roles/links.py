@@ -48,7 +48,7 @@ def _name_the_ends(role: Role, drafts: list[Draft], directory: Directory) -> Non
 
 def use_names(role: Role, drafts: list[Draft], directory: Directory) -> None:
     """Put the name in the place of each ID."""
-    if role.table == "lanes" and drafts:
+    if role.table in ("lanes", "shipments") and drafts:
         _name_the_ends(role, drafts, directory)
     for draft in drafts:
         holders = {

@@ -152,7 +152,7 @@ def _are_costs(rivals: list[Role], table: str) -> bool:
 
 
 def settle_rivals(reading: Reading, findings: Findings) -> None:
-    for table in TABLES.values():
+    for table in (table for table in TABLES.values() if table.name != "shipments"):
         together: set[tuple[Role, Role]] = set()
         for column in (c.name for c in table.columns if c.kind == "number" and c.unit != "degrees"):
             giving = [

@@ -107,7 +107,9 @@ def register(role: Role, directory: Directory, referred_to: set[str]) -> None:
             directory.add_ids(table, ids, names)
     for index in role.headed("group", "country") if table in TIER_TABLES else ():
         directory.add("groups", (label.strip() for text in pd.unique(block.texts(index)) for label in text.split(";")))
-    for index in role.headed(*_ITEM_COLUMNS) if table in TABLES and table not in ("lanes", "tariffs") else ():
+    for index in (
+        role.headed(*_ITEM_COLUMNS) if table in TABLES and table not in ("lanes", "tariffs", "shipments") else ()
+    ):
         directory.add("products", pd.unique(block.texts(index)))
         if index in role.headed("material"):
             directory.add("materials", pd.unique(block.texts(index)))

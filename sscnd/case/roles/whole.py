@@ -128,7 +128,7 @@ def start_somewhere(drafts: list[Draft], findings: Findings) -> list[Draft]:
     findings.notes.append(f"There are no plants, so the {first} take their place, in results and in rules too.")
     production = []
     for draft in drafts:
-        if draft.table == "lanes" and "leg" in draft.cells:
+        if "leg" in draft.cells:
             draft.cells["leg"] = mapped(draft.cells["leg"], lambda leg: fold(as_text(leg)).replace(first[:-1], "plant"))
         if draft.table == first:
             draft.table = "plants"
@@ -157,7 +157,7 @@ def ask_for_demand(drafts: list[Draft], findings: Findings) -> list[Draft]:
         is_off = mapped(draft.cells["name"], lambda name: fold(as_text(name)) in off, bool)
         draft.cells["demand"] = np.where(is_off, 0.0, draft.cells["demand"])
     names = distinct(*(mapped(draft.cells["name"], as_text) for draft in customers)) if customers else []
-    if not names or any("demand" in draft.cells for draft in customers):
+    if not names or any("demand" in draft.cells or draft.table == "shipments" for draft in drafts):
         return drafts
     question = Question(
         id="demand",

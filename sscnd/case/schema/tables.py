@@ -201,6 +201,28 @@ _TABLES = (
         "Rows that match a lane add up.",
     ),
     Table(
+        "shipments", "shipment", (),
+        (
+            text("from", "The place that it left", "",
+                 "origin, source, from site, ship from, shipper, 起点, 始发地, 出发地, 发货地, 发货方, 发货仓"),
+            text("to", "The place that it reached", "",
+                 "destination, dest, to site, ship to, consignee, 终点, 目的地, 收货地, 收货方"),
+            text("leg", "Needed only where names recur across tiers", "worked out from the names", "", LEGS),
+            text("product", "What it carried", "whatever the receiver needs", f"{PRODUCT}, material, 物料"),
+            text("mode", "The transport mode", "the lane's", "transport mode, shipping mode, 运输方式"),
+            number("quantity", "How much moved", "units", "",
+                   "qty, units, volume, quantity shipped, shipped quantity, shipped qty, units shipped, "
+                   "数量, 发货量, 发货数量, 运量"),
+            number("cost", "The freight paid for all of it", "money", "unknown",
+                   "freight, freight paid, freight cost, freight charge, freight spend, transport cost, shipping cost, "
+                   "total cost, total freight, paid, 运费, 运输费用, 运费金额, 实付运费"),
+        ),
+        listed("freight invoices, freight bills, actual flows, deliveries, consignments, "
+               "发货记录, 发货明细, 发运记录, 运输记录, 运单, 出库记录"),
+        "What really moved in the period. Repeated rows add up, so raw shipment lines will do. They give today's "
+        "network and the check of freight rates, and change no design.",
+    ),
+    Table(
         "settings", "setting", ("key",),
         (
             text("key", "The setting", "", "setting, parameter, name, 参数, 设置, 设置项, 名称"),

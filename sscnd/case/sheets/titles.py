@@ -35,7 +35,9 @@ _IDENTIFIES = re.compile(r"(\b(ids?|codes?|nos?|nr|number|key|index)|编号|代�
 
 @cache
 def table_titles(loose: bool = False) -> dict[str, str]:
-    titles = {alias: table.name for table in TABLES.values() for alias in (table.name, *table.aliases)}
+    """Shipments are known by more than their title."""
+    tables = (table for table in TABLES.values() if table.name != "shipments")
+    titles = {alias: table.name for table in tables for alias in (table.name, *table.aliases)}
     if loose:
         titles = {word: table for table, words in _LOOSE.items() for word in words.split(", ")} | titles
     return titles | {singular(title): table for title, table in titles.items()}

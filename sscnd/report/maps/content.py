@@ -1,6 +1,7 @@
 """What the map shows, as plain data for network.js to draw."""
 
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,19 @@ from sscnd.model import Design
 from sscnd.report.labels import label
 from sscnd.report.network import STATES, Names, describe_node, lane_totals, nodes
 from sscnd.report.numbers import amount
-from sscnd.report.palette import NEUTRAL, TIER_COLOURS, WORSE
+from sscnd.report.palette import BETTER, NEUTRAL, TIER_COLOURS, WORSE
+
+MOST_SPOKES = 2000
+
+
+class Proposal(NamedTuple):
+    """A site that the case does not have, and the customers that it would serve."""
+
+    name: str
+    latitude: float
+    longitude: float
+    details: str
+    customers: tuple[str, ...] = ()
 
 
 def can_map(case: Case) -> bool:
@@ -18,8 +31,13 @@ def can_map(case: Case) -> bool:
     return bool(case.places()["latitude"].notna().mean() > 0.5)
 
 
-def map_content(case: Case, design: Design | None, products: Names, legs: Names) -> dict[str, Any]:
+def map_content(
+    case: Case, design: Design | None, products: Names, legs: Names, proposals: Sequence[Proposal] = ()
+) -> dict[str, Any]:
     everything = nodes(case, design)
+    if proposals:
+        proposed = pd.DataFrame(proposals).drop(columns="customers").assign(tier="distributor", state="suggested")
+        everything = pd.concat([everything, proposed], ignore_index=True)
     placed = everything.dropna(subset=["latitude", "longitude"])
     placed = placed.assign(longitude=gathered(placed["longitude"]))
     places = [
@@ -32,13 +50,13 @@ def map_content(case: Case, design: Design | None, products: Names, legs: Names)
         }
         for place in placed.itertuples()
     ]
-    lanes = {"lanes": [], "legs": {}} if design is None else _lanes(design, products, legs, places)
+    lanes = _spokes(proposals, places) if design is None else _lanes(design, products, legs, places)
     unplaced = len(everything) - len(placed)
     return lanes | {
         "places": places,
         "tiers": {tier: label(tier) for tier in TIERS if (placed["tier"] == tier).any()},
         "states": {state: words for state, words in STATES.items() if (placed["state"] == state).any()},
-        "colours": TIER_COLOURS | {"neutral": NEUTRAL, "short": WORSE},
+        "colours": TIER_COLOURS | {"neutral": NEUTRAL, "short": WORSE, "suggested": BETTER},
         "note": f"Not drawn, for lack of coordinates: {unplaced:,} of {len(everything):,} places" if unplaced else "",
     }
 
@@ -50,6 +68,20 @@ def gathered(longitudes: pd.Series) -> pd.Series:
         return longitudes
     west = ordered[np.argmax(np.diff(ordered, prepend=ordered[-1] - 360))]
     return longitudes.where(longitudes >= west, longitudes + 360)
+
+
+def _spokes(proposals: Sequence[Proposal], places: list[dict[str, Any]]) -> dict[str, Any]:
+    position = {place["name"]: at for at, place in enumerate(places) if place["tier"] == "customer"}
+    leg, first = "distributor-customer", len(places) - len(proposals)
+    lanes = [
+        {"leg": leg, "ends": [at, position[name]], "size": 0.2, "tip": [f"{site.name} → {name}"]}
+        for at, site in enumerate(proposals, first)
+        for name in site.customers
+        if name in position
+    ]
+    if not 0 < len(lanes) <= MOST_SPOKES:
+        return {"lanes": [], "legs": {}}
+    return {"lanes": lanes, "legs": {leg: {"label": "Would serve", "size": 0.2, "amount": ""}}}
 
 
 def _lanes(design: Design, products: Names, legs: Names, places: list[dict[str, Any]]) -> dict[str, Any]:

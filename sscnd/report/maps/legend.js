@@ -1,5 +1,7 @@
 // The legend, in a strip below the map so that it covers nothing. Its tick boxes show and hide layers.
 
+const OWN_SHAPES = { short: "customer", suggested: "distributor" };
+
 function legendEntry(row, svg, text, toggle) {
   const entry = L.DomUtil.create("label", "", row);
   if (svg) entry.insertAdjacentHTML("beforeend", `<svg width="22" height="16">${svg}</svg>`);
@@ -19,13 +21,13 @@ function drawLegend(content, toggles, laneStyle) {
     legendEntry(places, symbolSvg(tier, "active", colours[tier], dark), text);
   }
   for (const [state, text] of Object.entries(content.states)) {
-    const [tier, colour] = state === "short" ? ["customer", colours.short] : ["plant", colours.neutral];
+    const [tier, colour] = state in colours ? [OWN_SHAPES[state], colours[state]] : ["plant", colours.neutral];
     legendEntry(places, symbolSvg(tier, state, colour, dark), text, toggles[state]);
   }
   for (const [leg, key] of Object.entries(content.legs)) {
     const { color, weight, dashArray } = laneStyle(leg, key.size);
     const line = `<path d="M1 8h20" stroke="${color}" stroke-width="${weight}" stroke-dasharray="${dashArray ?? 0}"/>`;
-    legendEntry(lanes, line, `${key.label}, up to ${key.amount}`, toggles[leg]);
+    legendEntry(lanes, line, key.amount ? `${key.label}, up to ${key.amount}` : key.label, toggles[leg]);
   }
   if (content.note) legendEntry(lanes, "", content.note);
 }

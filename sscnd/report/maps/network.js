@@ -56,6 +56,7 @@ function sizePlaces(places) {
   for (const place of places) {
     place.prominent = isSite(place) || place.state === "short";
     place.radius = place.prominent ? siteRadius : place.state === "unused" ? 3 : customerRadius;
+    if (place.state === "suggested") place.radius = 8;
     if (place.tier === "supplier" && place.prominent) place.radius *= 0.8;
     place.shift = L.point(0, 0);
   }
@@ -126,6 +127,8 @@ function drawNetwork(map, content, land) {
   drawLand(map, land, bounds.getCenter().lng);
   if (content.tilesFromParent) drawTilesFromParent(map);
   drawLegend(content, { ...drawLanes(map, content, laneStyle), ...drawPlaces(map, content) }, laneStyle);
+
+  map.on("click", ({ latlng }) => parent.postMessage({ sscndPoint: [latlng.lat, latlng.wrap().lng] }, "*"));
 
   // Follow the frame's size (it may be hidden at first, or printed) until the reader takes over.
   // The wheel scrolls the page until then, too.

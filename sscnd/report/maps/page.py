@@ -1,6 +1,7 @@
 """The map as a Folium object and as a page, with Leaflet and the land outlines inside it."""
 
 import base64
+from collections.abc import Sequence
 from functools import cache
 from importlib.resources import files
 from typing import Any
@@ -11,7 +12,7 @@ from branca.element import Element, MacroElement
 from sscnd.case import Case
 from sscnd.model import Design
 from sscnd.report.escaping import for_script
-from sscnd.report.maps.content import map_content
+from sscnd.report.maps.content import Proposal, map_content
 from sscnd.report.network import Names
 
 _SCRIPTS = ("symbols.js", "placement.js", "legend.js", "tiles.js", "network.js")
@@ -23,14 +24,15 @@ def network_map(
     *,
     products: Names = None,
     legs: Names = None,
+    proposals: Sequence[Proposal] = (),
     dark: bool = False,
     street_tiles: bool = False,
     tiles_from_parent: bool = False,
 ) -> folium.Map:
     """The map of a design, or of the case's candidates. Only `street_tiles` makes it use the network.
 
-    A click on a place posts `{sscndSite: [tier, name]}` to the window that frames the map. With
-    `tiles_from_parent`, that window also fetches the street tiles: see tiles.js.
+    A click on a place posts `{sscndSite: [tier, name]}` to the window that frames the map, and any click
+    `{sscndPoint: [latitude, longitude]}`. With `tiles_from_parent`, that window fetches the street tiles (tiles.js).
     """
     drawn = folium.Map(
         tiles="OpenStreetMap" if street_tiles and not tiles_from_parent else None,
@@ -40,7 +42,7 @@ def network_map(
     )
     drawn.default_js = [("leaflet", _leaflet("leaflet.js", "text/javascript"))]
     drawn.default_css = [("leaflet_css", _leaflet("leaflet.css", "text/css"))]
-    content = map_content(case, design, products, legs) | {"dark": dark and not street_tiles}
+    content = map_content(case, design, products, legs, proposals) | {"dark": dark and not street_tiles}
     content["tilesFromParent"] = street_tiles and tiles_from_parent
     drawn.add_child(_Network(content))
     return drawn

@@ -14,7 +14,7 @@ function shapePath(tier, r) {
 function markPath(state, r) {
   const a = 0.6 * r;
   const b = 0.45 * r;
-  if (state === "open") return `m${-a} 0h${2 * a}m${-a} ${-a}v${2 * a}`;
+  if (state === "open" || state === "suggested") return `m${-a} 0h${2 * a}m${-a} ${-a}v${2 * a}`;
   if (state === "close") return `m${-b} ${-b}l${2 * b} ${2 * b}m0 ${-2 * b}l${-2 * b} ${2 * b}`;
   if (state === "switch") return `m${-a} 0h${2 * a}m${-b} ${-b}l${b} ${b}l${-b} ${b}`;
   if (state === "short") return `m0 ${-a}v${0.65 * r}m0 ${b}v0.1`;
@@ -45,7 +45,7 @@ const PixelPath = L.CircleMarker.extend({
 });
 
 function symbolLayers(place, content) {
-  const colour = content.colours[place.state === "short" ? "short" : place.tier];
+  const colour = content.colours[place.state] ?? content.colours[place.tier];
   const styles = symbolStyles(colour, place.state, content.dark);
   const className = `site ${place.tier} ${place.state}`;
   const shape = shapePath(place.tier, place.radius);

@@ -12,7 +12,7 @@ from sscnd.report.whatif.tables import study_tables
 from sscnd.report.workbook import Table
 from sscnd.studies.study import Study
 from sscnd.studies.whatif import STUDIES
-from sscnd.studies.whatif.today import has_existing_sites
+from sscnd.studies.whatif.today import has_today
 
 SECONDS_EACH = 10
 
@@ -22,7 +22,7 @@ def explanation_tables(case: Case, design: Design, studies: Iterable[Study] = ()
     given, tables = list(studies), []
     for kind, explain in STUDIES.items():
         found = [study for study in given if study.kind == kind]
-        if not found and kind != "why" and (kind != "baseline" or has_existing_sites(case)):
+        if not found and kind != "why" and (kind != "baseline" or has_today(case)):
             try:
                 found = [explain(case, start=[design], seconds=SECONDS_EACH)]
             except NoDesignError as error:  # one explanation that fails must not cost the planner the workbook

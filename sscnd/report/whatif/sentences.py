@@ -8,6 +8,7 @@ from sscnd.model.design import PROVEN_GAP
 from sscnd.report.labels import label
 from sscnd.report.numbers import amount, change, compact, percent, relative_change, verdict
 from sscnd.report.sentences import counted, shortage_sentence
+from sscnd.report.whatif.shipments import flows_sentence
 from sscnd.report.whatif.words import is_like_for_like, limit_step, limit_title, money, serves_less
 from sscnd.studies.study import Study
 from sscnd.studies.whatif.limits import OTHER_FLOWS
@@ -24,6 +25,7 @@ def _baseline(study: Study, design: Design) -> Iterator[str]:
     if today.unmet_demand:
         yield shortage_sentence(today).replace("This design does not", "Today's network cannot", 1)
     yield _payback(facts, design, today)
+    yield flows_sentence(study.tables["waterfall"], design.currency) if "waterfall" in study.tables else ""
     if serves_less(today, design):
         yield "Today's network serves less than this design, so their totals are not judged better or worse."
         return

@@ -12,6 +12,7 @@ from sscnd.report.provenance import scenario_table
 from sscnd.report.service import service_table
 from sscnd.report.tables import shortages
 from sscnd.report.whatif.sentences import findings
+from sscnd.report.whatif.shipments import findings_table, waterfall_table
 from sscnd.report.whatif.words import (
     EFFECTS,
     NOT_COMPARABLE,
@@ -94,6 +95,9 @@ def _baseline(study: Study, design: Design) -> Iterator[Table]:
         indicators.loc[indicators["Indicator"].isin(unlike), "Verdict"] = NOT_COMPARABLE
     yield Table("Against today", indicators)
     yield Table("Payback", _payback(study.points[0].facts, today))
+    if "waterfall" in study.tables:  # which studies stored by earlier releases lack
+        yield waterfall_table(study.tables["waterfall"], design.currency)
+        yield findings_table(study.tables["findings"])
     yield Table("Changes from today", _network(study.tables["network"], sides))
     yield Table("Service against today", service_table({"Today": study.designs["baseline"], "This design": design}))
     yield Table("Unmet today", shortages(today))

@@ -1,10 +1,13 @@
-"""The baseline: the existing sites as they stand, and a design's change against them."""
+"""The baseline: the network of today, and a design's change against them."""
 
 import math
-from dataclasses import replace
-from typing import Any
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, TypeVar
 
 import numpy as np
+import pandas as pd
 
 from sscnd.case import Case
 from sscnd.errors import InputError, NoDesignError
@@ -20,44 +23,97 @@ from sscnd.solve.task import Options, check_seconds
 from sscnd.studies.study import OnUpdate, Point, Stop, Study
 from sscnd.studies.whatif.differences import difference_tables
 from sscnd.studies.whatif.routing import LEAST_COST, Router, UnroutableError, held_fixed, prices_only
+from sscnd.studies.whatif.shipped.findings import COLUMNS, finding_sentences, findings_table, stretched
+from sscnd.studies.whatif.shipped.matching import match_shipments
+from sscnd.studies.whatif.shipped.replay import modes_today, replay
 from sscnd.studies.whatif.stepwise import check_own_case
 
+Found = TypeVar("Found")
 METHOD = "baseline"
 HOW = (
     "Today's network is the existing sites as they stand, serving as much as they can by the cheapest flows, under "
     "the scenario's changes and prices but not its other rules. Your real flows may cost more."
 )
+HOW_SHIPPED = (
+    "Today's network is the shipments, priced by the model under the scenario's changes and prices, and held to the "
+    "case's demand. What they leave open is filled in from the same sources, or else by the cheapest flows."
+)
 
 
-def has_existing_sites(case: Case) -> bool:
-    return any((table["status"] == "existing").any() for table in (case.plants, case.distributors))
+@dataclass(frozen=True, eq=False)
+class Today:
+    """`best_flows` is for the same sites. Without shipments it is the `design` itself, and there are no `findings`."""
+
+    design: Design
+    best_flows: Design
+    findings: pd.DataFrame
+
+
+def has_today(case: Case) -> bool:
+    sites = (case.plants, case.distributors)
+    return len(case.shipments) > 0 or any((table["status"] == "existing").any() for table in sites)
 
 
 def baseline(
     case: Case, scenario: Scenario | None = None, *, seconds: float | None = None, stop: Stop | None = None
 ) -> Design:
-    """Today's network as a design. Demand that it cannot meet is in `shortages`, at the scenario's price if any."""
+    """Today's network as a design: the shipments, or without them the existing sites with their cheapest flows.
+
+    Demand that it cannot meet is in `shortages`, at the scenario's price if any. Its notes say what was filled in.
+    """
+    return work_out_today(case, scenario, seconds=seconds, stop=stop).design
+
+
+def work_out_today(
+    case: Case, scenario: Scenario | None = None, *, seconds: float | None = None, stop: Stop | None = None
+) -> Today:
     check_seconds(seconds)
-    if not has_existing_sites(case):
+    if not has_today(case):
         raise InputError(
             "The case has no existing site, so there is no network of today to compare with. Set the status of the "
-            'plants and distributors that run today to "existing".'
+            'plants and distributors that run today to "existing", or add the shipments.'
         )
     scenario, clock = scenario or Scenario(), Clock(seconds, stop)
     # Whole units round the demand up, and both sides of a comparison must face the same demand.
-    network = build_network(case, replace(scenario, rules=Rules(whole_units=scenario.rules.whole_units)))
-    scales = prepare(
-        case, Scenario(scaling=scenario.scaling, scales=scenario.scales).cost_only(), Options(), clock
-    ).scales
-    network, running = replace(network, notes=(*network.notes, HOW)), network.modes.existing
-    found: list[tuple[Network, Plan]] = []
-    routing = clock.part()
-    supervise(lambda: found.append(_route(network, running, prices_only(scenario.rules), routing)), routing)
+    unruled = replace(scenario, rules=Rules(whole_units=scenario.rules.whole_units))
+    matched = match_shipments(case, unruled) if len(case.shipments) else None
+    network = matched.network if matched else build_network(case, unruled)
+    scaling = Scenario(scaling=scenario.scaling, scales=scenario.scales).cost_only()
+    scales, rules = prepare(case, scaling, Options(), clock).scales, prices_only(scenario.rules)
+
+    def named(network: Network, plan: Plan, how: str) -> Design:
+        stated = replace(scenario, rules=_rules_as_they_stand(network, plan, scenario.rules))
+        problem = Problem(case, stated, replace(network, notes=(*network.notes, how)), scales)
+        return problem.design(plan, method=METHOD, seconds=clock.elapsed)
+
+    if matched is None:
+        design = named(*_in_time(partial(_route, network, network.modes.existing, rules), clock), HOW)
+        return Today(design, design, pd.DataFrame(columns=COLUMNS))
+    shipped = _in_time(partial(replay, matched, modes_today(matched), rules), clock)
+    findings, eased = findings_table(matched, shipped), stretched(shipped.network, shipped.plan)
+    if not len(shipped.plan.lanes):
+        raise InputError(
+            "No goods can flow as the shipments say: either they name other places and products than the case, or "
+            'no plant runs today. Correct them, or set the status of the plants that run today to "existing".'
+        )
+    design = _with_stated_limits(named(eased, shipped.plan, HOW_SHIPPED), network)
+    design = replace(design, notes=(*design.notes, *finding_sentences(findings, design.flows)))
+    return Today(design, named(*_in_time(partial(_route, eased, shipped.plan.running, rules), clock), HOW), findings)
+
+
+def _in_time(work: Callable[[Clock], Found], clock: Clock) -> Found:
+    found: list[Found] = []
+    part = clock.part()
+    supervise(lambda: found.append(work(part)), part)
     if not found:
         raise NoDesignError("Today's network was not worked out in time. Allow more time.")
-    network, plan = found[0]
-    stated = replace(scenario, rules=_rules_as_they_stand(network, plan, scenario.rules))
-    return Problem(case, stated, network, scales).design(plan, method=METHOD, seconds=clock.elapsed)
+    return found[0]
+
+
+def _with_stated_limits(design: Design, network: Network) -> Design:
+    """So that a site beyond its capacity shows as such."""
+    capacity = np.where(np.isinf(network.modes.stated_capacity), np.nan, network.modes.stated_capacity)
+    return replace(design, sites=design.sites.assign(capacity=capacity, min_throughput=network.modes.minimum))
 
 
 def against_baseline(
@@ -68,20 +124,40 @@ def against_baseline(
     on_update: OnUpdate | None = None,
     stop: Stop | None = None,
 ) -> Study:
-    """A design's change against today's network. The one point is the baseline, and its facts hold the payback."""
+    """A design's change against today's network. The one point is the baseline, and its facts hold the payback.
+
+    The table `waterfall` says which part of the change in cost and carbon comes of flows, and which of sites.
+    """
     check_own_case(case, design)
-    today = baseline(case, replace(design.scenario, scales=design.scales), seconds=seconds, stop=stop)
-    return compare_with_baseline(case, design, today)
+    today = work_out_today(case, replace(design.scenario, scales=design.scales), seconds=seconds, stop=stop)
+    point = Point("baseline", "Today's network", today.design, _payback(case, design, today.design))
+    tables = {"waterfall": waterfall(today, design), "findings": today.findings}
+    return Study("baseline", (point,), difference_tables(today.design, design) | tables, today.design.notes)
 
 
-def compare_with_baseline(case: Case, design: Design, today: Design) -> Study:
-    point = Point("baseline", "Today's network", today, _payback(case, design, today))
-    return Study("baseline", (point,), difference_tables(today, design), today.notes)
+def waterfall(today: Today, design: Design | None = None) -> pd.DataFrame:
+    """Each row `is_total`, or else is a change on the way to the next total."""
+
+    def figures(of: Design) -> np.ndarray:
+        return np.array([of.indicators["cost"], of.indicators["carbon"]])
+
+    as_it_is, best = figures(today.design), figures(today.best_flows)
+    steps = [("as_it_is", True, as_it_is), ("flows", False, best - as_it_is)] * (today.best_flows is not today.design)
+    steps.append(("best_flows", True, best))
+    if design is not None:
+        one_off = np.array([_charged_once(design), 0.0])
+        steps += [("sites", False, figures(design) - one_off - best), *[("one_off", False, one_off)] * bool(one_off[0])]
+        steps.append(("design", True, figures(design)))
+    return pd.DataFrame([(*step, *figure) for *step, figure in steps], columns=["step", "is_total", "cost", "carbon"])
+
+
+def _charged_once(design: Design) -> float:
+    return design.breakdown["cost"]["opening"] + design.breakdown["cost"]["closing"]
 
 
 def _payback(case: Case, design: Design, today: Design) -> dict[str, Any]:
     """A design's cost holds one year's part of opening and closing. Payback sets all of it against the rest."""
-    charged = design.breakdown["cost"]["opening"] + design.breakdown["cost"]["closing"]
+    charged = _charged_once(design)
     one_off, running_cost = charged * case.settings.amortisation_years, design.indicators["cost"] - charged
     same = math.isclose(today.indicators["cost"], running_cost, rel_tol=1e-7)
     saving = 0.0 if same else today.indicators["cost"] - running_cost

@@ -49,7 +49,7 @@ def _checkup(fingerprint: str, _case: Case) -> Checkup:
 
 def case_sentence(case: Case) -> str:
     counts = [counted(number, tier) for tier in TIERS if (number := getattr(case, f"{tier}s")["name"].nunique())]
-    return f"{', '.join(counts[:-1])} and {counts[-1]}"
+    return " and ".join(filter(None, (", ".join(counts[:-1]), counts[-1])))
 
 
 def is_ready(case: Case) -> bool:
@@ -58,7 +58,9 @@ def is_ready(case: Case) -> bool:
 
 def show_readiness(case: Case) -> None:
     read = f"Read {case_sentence(case)}."
-    if reasons := [in_page_words(reason) for reason in checkup(case).reasons]:
+    if case.plants.empty:
+        st.info(f"{read} **There are no plants to solve for**, but sites can be suggested.", icon=":material/info:")
+    elif reasons := [in_page_words(reason) for reason in checkup(case).reasons]:
         more = [f"And {len(reasons) - MOST_REASONS:,} more."] * (len(reasons) > MOST_REASONS)
         listed = bullets([*reasons[:MOST_REASONS], *more])
         st.error(f"{read} **As it stands, no network can meet the demand.**\n\n{listed}", icon=":material/error:")

@@ -27,7 +27,7 @@ from sscnd.ui.tradeoffs.picking import design_rows, show_peek, workbook_button
 from sscnd.version import __version__
 from sscnd.workspace import Run, StoredStudy
 
-PAGE_OF = {"compare": "Compare", "sweep": "Weights", "weight_grid": "Weights"}
+PAGE_OF = {"compare": "Compare", "sweep": "Weights", "weight_grid": "Weights", "suggest": "Suggest"}
 PAGE_OF |= dict.fromkeys(("pareto", "best_within", "carbon_curves"), "Pareto")
 MOST_STARTS = 12
 LONGER = 2

@@ -21,7 +21,7 @@ from sscnd.workspace import Run
 
 def ask(desk: Desk, kind: str, label: str, options: Mapping[str, Any] | None = None) -> None:
     """Start a study of the selected design, on the case and the scenario that made it."""
-    version = desk.design_info.case_version
+    version = desk.design_version
     launch(desk, kind, options, desk.design.scenario, start=[desk.design_id], label=label, case_version=version)
 
 
@@ -31,7 +31,13 @@ def ask_why(desk: Desk, site: Site, runs: bool, settings: Mapping[str, Any] | No
 
 def runs_about_design(desk: Desk, kind: str) -> list[Run]:
     """Newest first."""
-    return [run for run in desk.workspace.runs.all(desk.case_id, kind=kind) if run.start[:1] == (desk.design_id,)]
+    runs = [run for run in desk.workspace.runs.all(desk.case_id, kind=kind) if run.start[:1] == (desk.design_id,)]
+    return [run for run in runs if kind != "baseline" or _has_same_shipments(desk, run)]
+
+
+def _has_same_shipments(desk: Desk, run: Run) -> bool:
+    """Other shipments leave a design up to date, but not its baseline."""
+    return desk.workspace.cases.load(run.case_id, run.case_version).shipments.equals(desk.design_case.shipments)
 
 
 def explanation_tables(desk: Desk) -> list[Table]:

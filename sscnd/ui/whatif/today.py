@@ -9,12 +9,13 @@ from sscnd.case import Case
 from sscnd.errors import NoDesignError
 from sscnd.model import Design
 from sscnd.report import amount, compact, for_markdown
+from sscnd.report.figures.shipments import waterfall_bars
 from sscnd.report.whatif import findings, study_tables
 from sscnd.report.whatif.words import no_payback
 from sscnd.studies.study import Study
 from sscnd.studies.whatif import against_baseline
-from sscnd.studies.whatif.today import has_existing_sites
-from sscnd.ui.charts import table
+from sscnd.studies.whatif.today import has_today
+from sscnd.ui.charts import chart, table
 from sscnd.ui.desk import Desk
 from sscnd.ui.maps import network_map
 from sscnd.ui.messages import errors_as_messages
@@ -35,7 +36,7 @@ def _quick_baseline(case: Case, design: Design) -> Study | None:
 
 def known_baseline(desk: Desk) -> Design | None:
     """Today's network beside the selected design, if there is one and it can be had without a long wait."""
-    study = _quick_baseline(desk.design_case, desk.design) if has_existing_sites(desk.design_case) else None
+    study = _quick_baseline(desk.design_case, desk.design) if has_today(desk.design_case) else None
     for run in runs_about_design(desk, "baseline")[: study is None]:
         stored = desk.workspace.runs.study(run.id)
         study = stored.study if stored else None
@@ -44,8 +45,8 @@ def known_baseline(desk: Desk) -> Design | None:
 
 def baseline_panel(desk: Desk) -> None:
     case, design = desk.design_case, desk.design
-    if not has_existing_sites(case):
-        st.info('To compare with today, give the plants and distributors that run today the status "existing".')
+    if not has_today(case):
+        st.info('To compare with today, add the shipments, or give the sites that run today the status "existing".')
         page_link("Data", "Edit the sites")
         return
     with st.spinner("Working out today's network"):
@@ -74,10 +75,17 @@ def _show(case: Case, design: Design, study: Study) -> None:
     _payback_figures(study, design.currency)
     st.markdown("  \n".join(sentences))
     st.caption("A year here is the case's planning period: the time that its demand and costs cover.")
+    for column, name in zip(st.columns(2, gap="medium"), ("cost", "carbon"), strict=True):
+        if "waterfall" in study.tables and design.indicators[name]:
+            with column:
+                chart(waterfall_bars(study.tables["waterfall"], name, design.currency), key=f"waterfall_{name}")
     indicators, _, *details = study_tables(study, design)
     table(indicators.frame.map(_rounded), height="content")
     show_tables(details)
-    if st.toggle("Show today's network on the map", help="The existing sites, with the cheapest flows between them."):
+    if st.toggle(
+        "Show today's network on the map",
+        help="The shipments; or without them the existing sites, with the cheapest flows.",
+    ):
         network_map(case, today, key="baseline_map")
     show_notes(study)
 

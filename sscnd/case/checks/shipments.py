@@ -1,0 +1,81 @@
+"""Shipments in the case's own units. A case stands without them, so a fault in them does not stop it."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from sscnd.case.cells.draft import Draft, convert
+from sscnd.case.cells.units import same_currency
+from sscnd.case.checks.figures import TONNES, stated_units
+from sscnd.case.problems import Findings, Source, Wording
+from sscnd.case.rows import Rows, Tables, mapped
+from sscnd.case.words import listing
+
+
+@dataclass
+class _Lenient(Findings):
+    """Warns of the cells that cannot be read, and keeps their rows' numbers."""
+
+    unpaid: list[int] = field(default_factory=list)
+    unread: list[int] = field(default_factory=list)
+
+    def refuse(self, rows: Rows, column: str, message: Wording, fix: Wording) -> None:
+        (self.unpaid if column == "cost" else self.unread).extend(rows["_row"])
+        outcome = "Its freight paid counts as unknown." if column == "cost" else "This shipment was left out."
+        self.warn(rows, column, message, f"{outcome} Correct it, and read the file again.")
+
+
+def convert_shipments(drafts: list[Draft], findings: Findings) -> Rows:
+    has_demand = any(draft.table == "customers" and "demand" in draft.cells for draft in drafts)
+    parts = []
+    for draft in (draft for draft in drafts if draft.table == "shipments"):
+        lenient = _Lenient(warnings=findings.warnings)
+        (rows,) = convert([draft], lenient if has_demand and draft.source.file else findings, beside=drafts)
+        rows["cost"][np.isin(rows["_row"], lenient.unpaid)] = np.nan
+        rows["cost"] = rows["cost"] * (rows["quantity"] if draft.source.basis else 1.0)
+        parts.append(rows.where(~np.isin(rows["_row"], lenient.unread)))
+    if len(sheets := {rows["_source"][0].label.partition("_part_")[0] for rows in parts if len(rows)}) > 1:
+        findings.warnings.append(f"The shipments of {listing(sorted(sheets))} add up, as those of one period.")
+    return Rows.joined("shipments", parts)
+
+
+def _tonnes_a_unit(tables: Tables, goods: str) -> np.ndarray:
+    """By shipment; NaN where the case counts pieces whose weight it does not know."""
+    products = tables["products"]
+    known = {name: weight for name, weight in zip(products["name"], products["weight"], strict=True) if weight > 0}
+    usual = TONNES.get(goods, np.nan if goods or known else 1.0)
+    known[""] = next(iter(known.values())) if len(set(known.values())) == 1 else usual
+    return mapped(tables["shipments"]["product"], lambda product: known.get(product, usual), float)
+
+
+def _leave_out(source: Source, column: str, why: str, findings: Findings) -> float:
+    what = "The freight paid was" if column == "cost" else "These shipments were"
+    findings.warnings.append(str(source.problem(why, f"{what} left out. Convert the column.", column=column)))
+    return np.nan
+
+
+def to_case_units(tables: Tables, currency: str, findings: Findings) -> None:
+    """Weights become units. Shipments that give the case its demand also give it its units."""
+    shipments = tables["shipments"]
+    if not len(shipments) or not (tables["customers"]["demand"] > 0).any():
+        return
+    stated = {
+        kind: next(iter(names))
+        for kind, names in stated_units({**tables, "shipments": shipments.where(slice(0))}).items()
+    }
+    stated["currency"] = stated.get("currency", currency.upper() if len(currency) == 3 else "")
+    for source in dict.fromkeys(shipments["_source"]):
+        own = shipments["_source"] == source
+        for column, kind, name in source.units:
+            usual = stated.get(kind, "")
+            if name in TONNES and name != usual:
+                factors = (TONNES[name] / _tonnes_a_unit(tables, usual))[own]
+                shipments[column][own] *= factors
+                findings.notes.append(f"{source} counts {name}, which the products' weights turned into units.")
+                if np.isnan(factors).any():
+                    _leave_out(source, column, f"This is in {name}, and some products have no weight.", findings)
+            elif usual and not same_currency(name, usual):
+                why = f"This goes by {name}, and the rest of the case by {usual}."
+                shipments[column][own] = _leave_out(source, column, why, findings)
+        source.units = []
+    tables["shipments"] = shipments.where(~np.isnan(shipments["quantity"]))

@@ -1,0 +1,119 @@
+"""Records of what moved: how to know them, and what their further columns say."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from sscnd.case.cells.draft import as_text
+from sscnd.case.cells.units import parse_unit
+from sscnd.case.roles.by_words import has_ends
+from sscnd.case.roles.doubts import UNREAD_COLUMNS
+from sscnd.case.roles.layout import Layout
+from sscnd.case.roles.role import PLACE_COLUMNS, Role
+from sscnd.case.schema import ENDS, TABLES
+from sscnd.case.sheets.headers import Header, match_header
+from sscnd.case.sheets.titles import end_of, is_identifier, is_period, noun_of
+from sscnd.case.words import fold, listing, singular, spaced
+
+PER_UNIT = "unit"  # the basis of freight that is not stated in all
+_TITLES = re.compile("|".join(f"{title}|{singular(title)}" for title in ("shipments", *TABLES["shipments"].aliases)))
+_NOT_YET = re.compile(r"\b(plan\w*|optim\w*|solution|forecast|proposed|result)|计划|方案")
+_DATE = re.compile(r"\bdate\b|日期")
+_FOR_A_UNIT = re.compile(r"\b(unit|rate|price|per)\b|单价|单位|运价")
+_PER_PIECE = re.compile(r"(/|\bper\b|每)\s*(unit|piece|pcs?|item|each|件|个)")
+_END_WORDS = re.compile(r"^(ship )?(from|origin|orig|source|to|destination|dest)\b|^(起点|始发|发货|终点|目的|收货)地?")
+_LONGEST_DAYS = 380
+_DATES_LOOKED_AT = 1000
+
+
+def _weight_column(role: Role) -> int | None:
+    headers = ((index, match_header("products", role.block.headers[index])) for index in role.block.used)
+    return next((index for index, header in headers if header and header.column == "weight"), None)
+
+
+def could_be_shipments(role: Role) -> bool:
+    """Whether each row has two ends and an amount."""
+    has_amount = "quantity" in role.columns("shipments") or _weight_column(role) is not None
+    return has_amount and not role.block.is_matrix and (role.fits("shipments") or has_ends(role.block))
+
+
+def are_shipments(role: Role) -> bool:
+    """Whether the title says so, or the rows are dated. A plan of shipments is no record of them."""
+    title = spaced(" ".join(role.block.titles))
+    is_dated = any(_DATE.search(spaced(header)) for header in role.block.headers)
+    says_so = _TITLES.search(title) or (is_dated and "quantity" in role.columns("shipments") and role.fits("shipments"))
+    return bool(says_so) and not _NOT_YET.search(title) and not role.block.is_set_aside and could_be_shipments(role)
+
+
+def _find_addresses(layout: Layout) -> None:
+    """Such as "Origin city" and "Customer ZIP", for places that no other sheet lists."""
+    headers = layout.block.headers
+    nouns = {noun_of(headers[layout.meanings.index(end)]): end for end in ENDS if end in layout.meanings}
+    for index in layout.block.used:
+        words = spaced(headers[index])
+        first, _, others = words.partition(" ")
+        end, rest = end_of(words), _END_WORDS.sub("", words)
+        if not end and noun_of(first):
+            end, rest = nouns.get(noun_of(first)), others
+        header = match_header("customers", rest.strip()) if end else None
+        if header and header.column in PLACE_COLUMNS and not (header.column == "city" and header.rank > 1):
+            layout.asides.setdefault(f"{end} {header.column}", index)
+            layout.meanings[index] = layout.meanings[index] or ""
+
+
+def _warn_of_several_years(layout: Layout, index: int) -> None:
+    cells = pd.unique(layout.block.cells[:, index])
+    texts = [as_text(cell) for cell in cells[np.linspace(0, len(cells) - 1, _DATES_LOOKED_AT, dtype=int)]]
+    dates = pd.to_datetime(pd.unique(np.array(texts)), errors="coerce", format="mixed", utc=True).dropna()
+    are_years = len(dates) > 1 and all(re.fullmatch(r"(\d{4})?", text) for text in texts)
+    if are_years or (len(dates) and (dates.max() - dates.min()).days > _LONGEST_DAYS):
+        message = f"The shipments run from {dates.min().year} to {dates.max().year}, and all count as one period's."
+        layout.findings.warnings.append(str(layout.problem(index, message, "Keep those of one period.")))
+
+
+def _read_as_freight(layout: Layout, index: int) -> None:
+    """In all, or for a unit. A rate by weight or distance is no invoice."""
+    header = layout.block.headers[index]
+    unit = _PER_PIECE.sub("", (match_header("shipments", header) or match_header("lanes", header) or Header("")).unit)
+    is_per_unit = bool(_FOR_A_UNIT.search(spaced(header)) or _PER_PIECE.search(fold(header)))
+    layout.meanings[index] = "cost" * ((stated := parse_unit(unit)) is None or not stated.below)
+    layout.units[index], layout.basis[index] = unit, PER_UNIT * is_per_unit
+    if is_per_unit and layout.meanings[index]:
+        layout.findings.notes.append(f'{layout.block.source()}: "{header}" is the freight paid for one unit.')
+
+
+def _find_freight(layout: Layout) -> None:
+    headers = layout.block.headers
+    as_lanes = [
+        i
+        for i in layout.unknown_figures()
+        if (found := match_header("lanes", headers[i])) and found.column == "unit_cost"
+    ]
+    for index in [layout.meanings.index("cost")] if layout.has("cost") else as_lanes[:1]:
+        _read_as_freight(layout, index)
+    for index in layout.unknown_figures() if not layout.has("cost") else ():
+        if not is_identifier(headers[index]) and not layout.block.is_bystander(index):
+            why = f'"{layout.title(index)}" may be the freight paid.'
+            layout.meanings[index] = layout.ask(UNREAD_COLUMNS, [index], why, layout.options("number"), "")
+
+
+def read_further_columns(layout: Layout) -> None:
+    """An export has many columns. None can change a design, so the rest are left out without a question."""
+    block, weight = layout.block, _weight_column(layout.role)
+    if (
+        not layout.has("quantity")
+        and weight is not None
+        and (header := match_header("products", block.headers[weight]))
+    ):
+        layout.meanings[weight], layout.units[weight] = "quantity", header.unit or "t"
+    _find_addresses(layout)
+    for index in (i for i in block.used if _DATE.search(spaced(block.headers[i])) or is_period(block.headers[i])):
+        _warn_of_several_years(layout, index)
+        layout.meanings[index] = layout.meanings[index] or ""
+    if not layout.has("quantity"):
+        return
+    _find_freight(layout)
+    if rest := [index for index in layout.unknown() if index in block.used]:
+        layout.findings.notes.append(f"{block.source()}: ignored {listing(map(layout.title, rest), 20)}.")
+    layout.meanings = [meaning or "" for meaning in layout.meanings]

@@ -1,0 +1,41 @@
+"""`sscnd suggest`."""
+
+from argparse import Namespace
+
+from sscnd.cli.job import Job, in_memory
+from sscnd.cli.printing import show_table
+from sscnd.cli.terminal import show, watching
+from sscnd.report import Table
+from sscnd.report.siting import by_count, curve_table, provisional_text, site_sentences, sites_table, write_suggestion
+from sscnd.studies import siting
+from sscnd.studies.siting.study import SERVICE, sites_of
+
+
+def suggest(args: Namespace) -> None:
+    job = Job(args)
+    options = {name: value for name, value in job.options().items() if name not in ("method", "workers")}
+    shares = {name: value / 100 for name in ("share", "inbound") if (value := getattr(args, name)) is not None}
+    with watching() as watch:
+        study = siting.suggest(
+            job.case,
+            job.scenario,
+            sites=args.sites,
+            within=args.within,
+            keep_existing=args.keep_existing,
+            **(options | shares | job.time_limit()),
+            on_update=lambda _, fraction: watch.report(fraction, "moving the sites"),
+            stop=watch.stopped,
+        )
+    job.note((*job.case.notes, *study.notes))
+    answers = [by_count(study)["answer"].iloc[-1], *[SERVICE] * (SERVICE in set(study.tables["curve"]["answer"]))]
+    try:
+        job.save(
+            json=study.to_dict,
+            xlsx=lambda: in_memory(lambda buffer: write_suggestion(job.case, job.scenario, study, answers[-1], buffer)),
+        )
+    finally:
+        show(provisional_text(study), end="")
+        show_table(curve_table(study), most_rows=None)
+        for answer in answers:
+            show("\n".join(["", *site_sentences(study, answer)]))
+            show_table(Table("Sites", sites_table(sites_of(study, answer))), most_rows=None)

@@ -1,0 +1,73 @@
+"""The waterfall from today to a design, and freight paid against distance."""
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from sscnd.report.escaping import for_plotly
+from sscnd.report.figures.style import styled
+from sscnd.report.labels import heading, in_unit
+from sscnd.report.numbers import compact
+from sscnd.report.palette import BETTER, INDICATOR_COLOURS, NEUTRAL, SERIES, WORSE
+from sscnd.report.whatif.shipments import STEPS
+from sscnd.studies.whatif.shipped.books import Books
+
+MOST_DOTS = 2000
+
+
+def waterfall_bars(steps: pd.DataFrame, indicator: str, currency: str) -> go.Figure:
+    """The axis leaves out most of the totals, or a saving of a few per cent would not show."""
+    steps = steps[steps["is_total"] | (steps["step"] != "one_off") | (indicator == "cost")]
+    values, is_total = in_unit(indicator, steps[indicator]), steps["is_total"]
+    levels = values.groupby(is_total.cumsum()).cumsum()
+    span = np.ptp(levels) or levels.max() or 1.0
+    figure = go.Figure(
+        go.Waterfall(
+            x=steps["step"].map(STEPS).str.replace(r"(, | (?=and |as |flows$|design))", "<br>", n=1, regex=True),
+            y=values,
+            measure=np.where(is_total, "absolute", "relative"),
+            text=[
+                "+" * (not total and value > 0) + compact(value) for value, total in zip(values, is_total, strict=True)
+            ],
+            textposition="outside",
+            cliponaxis=False,
+            hoverinfo="skip",
+            connector={"line": {"color": NEUTRAL, "width": 1}},
+            decreasing={"marker": {"color": BETTER}},
+            increasing={"marker": {"color": WORSE}},
+            totals={"marker": {"color": INDICATOR_COLOURS["cost"]}},
+        )
+    )
+    low = max(levels.min() - span, 0.0)
+    title = for_plotly(heading(indicator, currency)) + ", axis cut" * bool(low)
+    figure.update_yaxes(title=title, range=[low, levels.max() + 0.2 * span]).update_xaxes(tickangle=0, tickfont_size=11)
+    return styled(figure, 300)
+
+
+def fit_scatter(books: Books, mode: str, currency: str) -> go.Figure:
+    rates, lines = books.rates.set_index("mode").loc[mode], books.lines
+    lines = lines[(lines["fitted_as"] == mode) & (lines["tonnes"] > 0) & lines["distance"].notna()]
+    lines = lines.sample(min(len(lines), MOST_DOTS), random_state=0).assign(rate=lines["paid"] / lines["tonnes"])
+    top = 1.3 * lines["rate"][~lines["is_wild"]].max()
+    figure, ends = go.Figure(), np.array([0.0, 1.03 * lines["distance"].max()])
+    for name, is_wild, marker in (
+        ("Invoices", False, {"color": SERIES[0], "size": 6, "opacity": 0.55}),
+        ("Wild", True, {"color": WORSE, "size": 8, "symbol": "x"}),
+    ):
+        own = lines[lines["is_wild"] == is_wild]
+        tips = [
+            f"{for_plotly(a)} → {for_plotly(b)}: {compact(rate)}"
+            for a, b, rate in own[["from", "to", "rate"]].to_numpy()
+        ]
+        # One that is off the scale stands at its top.
+        dots = {"x": own["distance"], "y": own["rate"].clip(upper=top), "text": tips, "hoverinfo": "text"}
+        figure.add_scatter(**dots, name=name, mode="markers", marker=marker, cliponaxis=False)
+    for name, prefix, line in (
+        ("Fitted", "", {"color": BETTER}),
+        ("Now", "present_", {"color": NEUTRAL, "dash": "dot"}),
+    ):
+        rate = rates[f"{prefix}base_cost"] + rates[f"{prefix}cost"] * ends
+        figure.add_scatter(x=ends, y=rate, name=name, mode="lines", line=line, hoverinfo="skip")
+    figure.update_xaxes(title="Distance (km)", rangemode="tozero")
+    title = for_plotly(heading("cost", currency).replace("Cost", "Paid for a tonne", 1))
+    return styled(figure, 340).update_yaxes(title=title, rangemode="tozero")

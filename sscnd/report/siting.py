@@ -1,0 +1,110 @@
+"""Suggested sites in words, tables and a workbook."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from sscnd.case import Case
+from sscnd.case.words import listing
+from sscnd.model import Scenario
+from sscnd.report.labels import heading, readable
+from sscnd.report.numbers import amount, percent
+from sscnd.report.palette import SERIES
+from sscnd.report.sentences import counted
+from sscnd.report.workbook import Table, Target, open_workbook
+from sscnd.studies.siting.study import SERVICE, served_by, sites_of
+from sscnd.studies.study import Study
+
+SAME_PLACE_KM = 0.1
+
+
+def by_count(study: Study) -> pd.DataFrame:
+    return study.tables["curve"][study.tables["curve"]["answer"] != SERVICE]
+
+
+def level_of_service(study: Study) -> str:
+    settings = study.summary["settings"]
+    return f"{percent(settings['share'])} of demand within {settings['within']:,g} km"
+
+
+def within_heading(study: Study) -> str:
+    return f"Demand within {study.summary['settings']['within']:,g} km (%)"
+
+
+def site_sentences(study: Study, answer: str) -> Iterator[str]:
+    curve, currency = study.tables["curve"].set_index("answer"), study.summary["currency"]
+    row, cities = curve.loc[answer].to_dict(), listing(sites_of(study, answer)["city"].unique())
+    row["sites"] = int(row["sites"])
+    count = counted(row["sites"], "new site" if "0" in curve.index else "site")
+    if answer == SERVICE:
+        lead = f"The fewest found for {level_of_service(study)} is {count}: {cities}."
+        yield lead if row["sites"] else f"The existing sites already put {level_of_service(study)}."
+    else:
+        yield f"The best found for {count}: {cities}." if row["sites"] else "The existing sites alone."
+    figures = f"{amount('cost', row['freight_cost'], currency)} and {amount('carbon', row['carbon'])}"
+    within = f"{study.summary['settings']['within']:,g} km"
+    yield f"Freight comes to {figures}, and {percent(row['share'])} of demand is within {within} of a site."
+    if answer != SERVICE and (fewer := str(row["sites"] - 1)) in curve.index:
+        saving = curve["freight_cost"][fewer] - row["freight_cost"]
+        yield f"The last site saves {amount('cost', saving, currency)} of freight, so it pays if it costs less."
+    part = row["moving_cost"] / (row["freight_cost"] or 1.0)
+    if answer != SERVICE and row["sites"] and sites_of(study, answer)["km_to_city"].max() < SAME_PLACE_KM:
+        yield "The best points are these cities themselves."
+    elif answer != SERVICE and row["sites"]:
+        yield (
+            f"Moving from the free points to these cities adds {amount('cost', row['moving_cost'], currency)} "
+            f"({percent(part)}), and leaves {percent(row['city_share'])} within {within}."
+        )
+
+
+def provisional_text(study: Study) -> str:
+    questions = study.summary["provisional"]
+    return f"Provisional: {' '.join(questions)}" if questions else ""
+
+
+def curve_table(study: Study) -> Table:
+    curve, currency = by_count(study), study.summary["currency"]
+    columns = {
+        "Sites": curve["sites"],
+        "freight_cost": curve["freight_cost"],
+        heading("cost", currency).replace("Cost", "Saved by the last site"): -curve["freight_cost"].diff(),
+        **({"inbound_cost": curve["inbound_cost"]} if curve["inbound_cost"].any() else {}),
+        "carbon": curve["carbon"],
+        within_heading(study): 100 * curve["share"],
+        "Mean distance (km)": curve["distance"],
+        heading("cost", currency).replace("Cost", "Added by moving to cities"): curve["moving_cost"].round(2),
+    }
+    return Table("Freight by number of sites", readable(pd.DataFrame(columns), currency), " ".join(study.notes))
+
+
+def sites_table(sites: pd.DataFrame) -> pd.DataFrame:
+    columns = {
+        "city": "City",
+        "country": "Country",
+        "tonnes": "Delivers (t)",
+        "km_to_city": "From the free point (km)",
+        "latitude": "Free point, latitude",
+        "longitude": "Free point, longitude",
+    }
+    return sites[list(columns)].rename(columns=columns)
+
+
+def write_suggestion(case: Case, scenario: Scenario, study: Study, answer: str, target: Target) -> None:
+    """One answer with its customers, and then all the answers."""
+    served, every = served_by(case, scenario, study, answer), study.tables["sites"]
+    answers = every["answer"].replace(SERVICE, "Fewest for the service")
+    with open_workbook(target, provisional_text(study)) as workbook:
+        workbook.add_table(
+            Table("Sites", sites_table(sites_of(study, answer)), " ".join(site_sentences(study, answer)))
+        )
+        curve = workbook.add_table(curve_table(study))
+        for position, figure in enumerate((curve.frame.columns[1], within_heading(study))):
+            chart = workbook.book.add_chart({"type": "line"})
+            look = {"line": {"color": SERIES[position]}, "marker": {"type": "circle"}}
+            chart.add_series({"categories": curve.cells("Sites"), "values": curve.cells(figure), **look})
+            chart.set_title({"name": figure, "name_font": {"size": 12}})
+            chart.set_x_axis({"name": "Sites"})
+            chart.set_legend({"none": True})
+            curve.add_chart(chart, position)
+        workbook.add_table(Table("Customers", readable(served.drop(columns="is_new"))))
+        workbook.add_table(Table("Every answer", pd.concat([answers.rename("Sites"), sites_table(every)], axis=1)))

@@ -1,0 +1,105 @@
+"""Today's shipments and freight paid, and where a saving comes from, in words and tables."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from sscnd.report.labels import heading, readable
+from sscnd.report.numbers import amount, compact, percent, relative_change
+from sscnd.report.sentences import counted
+from sscnd.report.whatif.words import money
+from sscnd.report.workbook import Table
+from sscnd.studies.whatif.shipped.books import Books
+
+STEPS = {
+    "as_it_is": "Today as it is",
+    "flows": "Better flows",
+    "best_flows": "Today's sites, best flows",
+    "sites": "Other sites and flows",
+    "one_off": "Opening and closing",
+    "design": "This design",
+}
+MOST_LANES = 100
+
+
+def waterfall_table(steps: pd.DataFrame, currency: str) -> Table:
+    rows = steps.assign(step=steps["step"].map(STEPS), kind=steps["is_total"].map({True: "Total", False: "Change"}))
+    return Table("Where the change comes from", readable(rows[["step", "kind", "cost", "carbon"]], currency))
+
+
+def flows_sentence(steps: pd.DataFrame, currency: str) -> str:
+    """What can be had without opening or closing anything; nothing where there are no shipments to go by."""
+    if "flows" not in (by_step := steps.set_index("step")).index:
+        return ""
+    before, after = (by_step.loc[step] for step in ("as_it_is", "best_flows"))
+    cost, carbon = (relative_change(before[name], after[name]) for name in ("cost", "carbon"))
+    if not cost < 0:
+        return "With today's sites, no other flows cost less than today's."
+    saving = f"{money(before['cost'] - after['cost'], currency)} a year ({percent(-cost)})"
+    emits = f", with {percent(abs(carbon))} {'less' if carbon < 0 else 'more'} carbon" * bool(abs(carbon) > 0)
+    return f"Without opening or closing anything, better flows would save {saving}{emits}."
+
+
+def findings_table(findings: pd.DataFrame) -> Table:
+    rows = findings.rename(columns={"limit": "Limit", "quantity": "Amount"})
+    filled = [name for name in rows if not (rows[name].isna() | (rows[name] == "")).all()]
+    return Table("Findings in the shipments", readable(rows[filled]))
+
+
+def books_sentences(books: Books, currency: str) -> Iterator[str]:
+    paid, modelled = books.lines[["paid", "modelled"]].sum()
+    difference = relative_change(paid, modelled)
+    how = f"{percent(abs(difference))} {'more' if difference > 0 else 'less'} than" if difference else "the same as"
+    yield (
+        f"The model prices {counted(len(books.lines), 'shipment')} at {money(modelled, currency)}: "
+        f"{how} the {money(paid, currency)} paid."
+    )
+    if wild := int(books.lines["is_wild"].sum()):
+        excess = (books.lines["paid"] - books.lines["modelled"])[books.lines["is_wild"]].sum()
+        side = "above" if excess > 0 else "below"
+        yield f"The fit sets aside {counted(wild, 'wild invoice')}, in all {money(excess, currency)} {side} the model."
+    if books.unchecked:
+        yield f"Not compared: {counted(books.unchecked, 'shipment')} with no freight paid, or no lane to price."
+
+
+def fit_sentence(rates: pd.Series, currency: str) -> str:
+    base = f"{amount('cost', rates['base_cost'], currency)} a tonne, plus " * bool(rates["base_cost"])
+    margin = f" ± {compact(rates['margin'], 2)}" * bool(rates["margin"] > 0)
+    rate = f"{compact(rates['cost'])}{margin} {currency}".strip()
+    return (
+        f"{rates['mode']}: {base}{rate} a tonne-km. "
+        f"Half of its {counted(rates['invoices'], 'invoice')} are within {percent(rates['error'])} of that."
+    )
+
+
+def books_tables(books: Books, currency: str) -> list[Table]:
+    def money_heading(title: str) -> str:
+        return heading("cost", currency).replace("Cost", title, 1)
+
+    def shown(rows: pd.DataFrame) -> pd.DataFrame:
+        titles = {name: money_heading(name.capitalize()) for name in ("paid", "modelled", "difference")}
+        part = 100 * rows["difference"] / rows["paid"].where(rows["paid"] > 0)
+        return readable(rows.rename(columns=titles).assign(**{"Difference (%)": part}))
+
+    rates = {
+        "mode": "Transport",
+        "invoices": "Invoices",
+        "wild": "Wild",
+        "base_cost": "Fitted, a tonne",
+        "cost": "Fitted, a tonne-km",
+        "error": "Typical miss (%)",
+        "present_base_cost": "Now, a tonne",
+        "present_cost": "Now, a tonne-km",
+    }
+    fitted = books.rates.assign(error=100 * books.rates["error"])[list(rates)].rename(columns=rates)
+    wild = books.lines.loc[books.lines["is_wild"], ["leg", "from", "to", "mode", "tonnes", "paid", "modelled"]]
+    wild = wild.assign(difference=wild["modelled"] - wild["paid"]).sort_values("difference", key=abs, ascending=False)
+    tables = [
+        Table(
+            "Freight against the books", shown(books.totals("leg", "mode")), " ".join(books_sentences(books, currency))
+        ),
+        Table("Fitted rates", fitted),
+        Table("Lanes that differ most", shown(books.lanes().head(MOST_LANES))),
+        Table("Wild invoices", shown(wild)),
+    ]
+    return [table for table in tables if len(table.frame)]

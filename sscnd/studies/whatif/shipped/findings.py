@@ -1,0 +1,141 @@
+"""Where today's flows differ from the shipments, and where the shipments differ from the case."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sscnd.case import LEGS
+from sscnd.case.words import listing
+from sscnd.model.arrays import Floats, sum_by
+from sscnd.model.network import Network
+from sscnd.model.plan import Plan
+from sscnd.studies.whatif.shipped.matching import MOVE, Matched
+from sscnd.studies.whatif.shipped.replay import Replay
+
+COLUMNS = ["finding", *MOVE, "quantity", "limit", "detail"]
+FILLED, LEFT_OUT, NEW_LANE, OVER = "Filled in", "Left out", "Lane not in the case", "Beyond a limit"
+UNKNOWN_MODE, TWO_LEGS, CANDIDATE = "Unknown transport mode", "Leg unclear", "Not an existing site"
+ROUNDING = 1e-4  # a smaller part of a flow is no finding
+
+
+def _loads(net: Network, plan: Plan) -> dict[str, Floats]:
+    work, limit = net.work, net.lanes.limit[plan.lanes]
+    return {
+        "supply": sum_by(net.lanes.tail[plan.lanes], plan.quantities, len(net.stocks.place))[net.stocks.offers],
+        "mode": sum_by(work.mode, plan.work * work.use, len(plan.running)),
+        "carbon": sum_by(work.mode, plan.work * work.carbon, len(plan.running)),
+        "lane": sum_by(limit + 1, plan.quantities, len(net.lane_capacity) + 1)[1:],
+    }
+
+
+def stretched(net: Network, plan: Plan) -> Network:
+    """The network with each limit moved as far as this plan shows that it gives."""
+    loads, modes = _loads(net, plan), net.modes
+    return replace(
+        net,
+        offers=replace(net.offers, capacity=np.maximum(net.offers.capacity, loads["supply"])),
+        work=replace(net.work, capacity=np.maximum(net.work.capacity, plan.work)),
+        lane_capacity=np.maximum(net.lane_capacity, loads["lane"]),
+        modes=replace(
+            modes,
+            stated_capacity=np.maximum(modes.stated_capacity, loads["mode"]),
+            capacity=np.maximum(modes.capacity, loads["mode"]),
+            minimum=np.minimum(modes.minimum, loads["mode"]),
+            carbon_cap=np.maximum(modes.carbon_cap, loads["carbon"]),
+        ),
+    )
+
+
+def _on_lanes(net: Network, lanes: np.ndarray) -> dict[str, Any]:
+    origin, destination = net.ends(lanes)
+    item, mode = net.items[net.stocks.item[net.lanes.head[lanes]]], net.transport[net.lanes.transport[lanes]]
+    return dict(zip(MOVE, (np.array(LEGS)[net.lanes.leg[lanes]], origin, destination, item, mode), strict=True))
+
+
+def _overruns(net: Network, plan: Plan) -> Iterator[pd.DataFrame]:
+    loads, site, item = _loads(net, plan), net.sites.name[net.modes.site], net.items[net.stocks.item]
+    limited = plan.lanes[net.lanes.limit[plan.lanes] >= 0]
+    limits, first = np.unique(net.lanes.limit[limited], return_index=True)
+    sellers = {"from": net.places.name[net.offers.place], "product": item[net.stocks.offers]}
+    makers = {"from": site[net.work.mode], "product": item[net.work.output]}
+    for detail, where, used, limit in (
+        ("Supplier's capacity", sellers, loads["supply"], net.offers.capacity),
+        ("Site's capacity", {"from": site}, loads["mode"], net.modes.stated_capacity),
+        ("Capacity for the product", makers, plan.work, net.work.capacity),
+        ("Carbon cap, in kg", {"from": site}, loads["carbon"], net.modes.carbon_cap),
+        ("Lane's capacity", _on_lanes(net, limited[first]), loads["lane"][limits], net.lane_capacity[limits]),
+    ):
+        rows = pd.DataFrame({**where, "quantity": used, "limit": limit})
+        yield rows[used > limit * (1 + ROUNDING)].assign(finding=OVER, detail=detail)
+
+
+def _filled_in(today: Replay) -> pd.DataFrame:
+    net, plan = today.network, today.plan
+    rows = pd.DataFrame({**_on_lanes(net, plan.lanes), "quantity": today.filled})
+    is_new = today.filled >= plan.quantities * (1 - ROUNDING)
+    rows["detail"] = np.where(is_new, "No shipment on this lane", "Beyond what was shipped on this lane")
+    moves = np.not_equal(*(net.stocks.place[end[plan.lanes]] for end in (net.lanes.tail, net.lanes.head)))
+    return rows[moves & (today.filled > ROUNDING * plan.quantities)].assign(finding=FILLED)
+
+
+def _about_moves(matched: Matched, today: Replay) -> Iterator[pd.DataFrame]:
+    moves, net = matched.moves, matched.network
+    lost, delivers = moves["quantity"] - today.kept, moves["leg"].str.endswith("customer")
+    excess = np.where(
+        delivers,
+        "More than the customer's demand, or than the sender could have had",
+        "More than the receiver passed on or used",
+    )
+    left_out = moves.assign(finding=LEFT_OUT, quantity=lost, detail=moves["fault"].mask(moves["fault"] == "", excess))
+    yield left_out[lost > ROUNDING * moves["quantity"]]
+    prices = np.where(moves["unit_paid"].notna(), "Priced at what was paid", "Free, as it has no distance or price")
+    priced = np.where(moves["at_paid"], prices, "Priced at the case's rates")
+    yield moves.assign(finding=NEW_LANE, detail=priced)[moves["is_new"]]
+    is_unknown = ~moves["mode"].isin(["", *net.transport]) & (moves["legs"] > 0)
+    yield moves[is_unknown].assign(finding=UNKNOWN_MODE, detail="Priced as the lane's own mode")
+    yield moves[moves["legs"] > 1].assign(finding=TWO_LEGS, detail="Its names recur across tiers. State its leg")
+    candidates = net.sites.name[net.modes.site[today.plan.running & ~net.modes.existing]]
+    yield pd.DataFrame({"from": candidates, "finding": CANDIDATE, "detail": "It ships, so it runs as in its first row"})
+
+
+def findings_table(matched: Matched, today: Replay) -> pd.DataFrame:
+    parts = [*_overruns(today.network, today.plan), *_about_moves(matched, today), _filled_in(today)]
+    frames = [part.reindex(columns=COLUMNS).sort_values("quantity", ascending=False, kind="stable") for part in parts]
+    table = pd.concat([frame for frame in frames if len(frame)] or frames[:1], ignore_index=True)
+    texts = [name for name in COLUMNS if name not in ("quantity", "limit")]
+    return table.astype(dict.fromkeys(texts, object)).fillna(dict.fromkeys(texts, "")).astype(dict.fromkeys(texts, str))
+
+
+def _units(quantity: float) -> str:
+    return f"{quantity:,.{0 if quantity >= 100 else 2}f}".removesuffix(".00")
+
+
+def _named(rows: pd.DataFrame) -> str:
+    return listing(dict.fromkeys(" to ".join(filter(None, ends)) for ends in rows[["from", "to"]].to_numpy()), 3)
+
+
+def finding_sentences(findings: pd.DataFrame, flows: pd.DataFrame) -> Iterator[str]:
+    """`flows` are those of today's design."""
+    of_kind = dict(list(findings.groupby("finding", sort=False)))
+    totals = flows.groupby("leg")["quantity"].sum()
+    for leg, rows in of_kind[FILLED].groupby("leg", sort=False) if FILLED in of_kind else ():
+        receivers = listing(rows["to"].unique(), 3)
+        amount = f"{_units(rows['quantity'].sum())} of {_units(totals[leg])} units"
+        yield f"Filled in from {str(leg).replace('-', ' to ')}: {amount}, for {receivers}."
+    for why, rows in of_kind[LEFT_OUT].groupby("detail", sort=False) if LEFT_OUT in of_kind else ():
+        yield f"Left out: {_units(rows['quantity'].sum())} units, {_named(rows)}. {why}."
+    for what, rows in of_kind[OVER].groupby("detail", sort=False) if OVER in of_kind else ():
+        first = rows.iloc[0]
+        extent = f"{_units(first['quantity'])} against {_units(first['limit'])}"
+        others = f", and so at {_named(rows[1:])}" * (len(rows) > 1)
+        yield f"{what} is exceeded at {_named(rows[:1])}: {extent}{others}."
+    said = {
+        NEW_LANE: "Shipments use lanes that the case lacks, and that no design may use: {}.",
+        UNKNOWN_MODE: "The transport table lacks the mode of some shipments, which are priced by their lane's: {}.",
+        TWO_LEGS: "Names recur across tiers, so the leg of some shipments is a guess: {}. Add a leg column.",
+        CANDIDATE: "These sites ship, and so count as running today, though none is marked as existing: {}.",
+    }
+    yield from (sentence.replace("{}", _named(of_kind[kind])) for kind, sentence in said.items() if kind in of_kind)

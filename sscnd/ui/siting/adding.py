@@ -1,0 +1,88 @@
+"""From suggested and clicked places to candidates of the case, and on to a solve."""
+
+import streamlit as st
+
+from sscnd.case import Case
+from sscnd.case.cities import city_at, nearest_cities, on_sphere
+from sscnd.report import for_markdown
+from sscnd.report.labels import heading
+from sscnd.report.sentences import counted
+from sscnd.studies.siting.candidates import Spot, candidate_names, usual_opening_cost, with_candidates
+from sscnd.studies.siting.market import sites_of_today
+from sscnd.ui.desk import Desk
+from sscnd.ui.messages import errors_as_messages
+from sscnd.ui.navigation import go_to
+from sscnd.ui.runs import launch
+
+Like = tuple[str, str] | None
+
+
+def clicked_spots(desk: Desk) -> list[Spot]:
+    return st.session_state.setdefault(f"spots_{desk.case_id}", [])
+
+
+def take_click(desk: Desk, latitude: float, longitude: float) -> None:
+    city = city_at(nearest_cities(on_sphere(latitude, longitude))[0])
+    clicked_spots(desk).append(Spot(city.name, city.country, round(latitude, 4), round(longitude, 4)))
+    st.rerun()
+
+
+def adding_form(desk: Desk, suggested: list[Spot]) -> None:
+    info, clicked = desk.case_info, clicked_spots(desk)
+    case = desk.workspace.cases.load(info.id, info.version)
+    if not (names := candidate_names(case, [*suggested, *clicked])):
+        return
+    with st.container(border=True):
+        st.markdown(f"**Add {counted(len(names), 'candidate')}:** {for_markdown(', '.join(names.values()))}")
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            like = _model_site(case, desk.case_id)
+            figures = _own_figures(case, like, desk.case_id)
+            about = "Add them to the case, and let a solve choose among them and the other sites."
+            add = st.button("Add and solve", icon=":material/play_arrow:", type="primary", help=about)
+            if clicked:
+                st.button("Forget the clicks", on_click=clicked.clear, help="Take the clicked places off the map.")
+    if add:
+        with errors_as_messages():
+            desk.workspace.cases.update(info.id, with_candidates(case, names, like, figures), based_on=info.version)
+            clicked.clear()
+            launch(desk, "solve")
+            go_to("Network")
+
+
+def _model_site(case: Case, case_id: int) -> Like:
+    sites: list[Like] = [None] * case.distributors.empty
+    sites += [(tier, name) for tier in ("distributor", "plant") for name in getattr(case, f"{tier}s")["name"].unique()]
+    if sites == [None]:
+        return None
+    usual = next((("distributor", name) for name in sites_of_today(case)["name"]), None)
+    return st.selectbox(
+        "With the figures of",
+        sites,
+        sites.index(usual) if usual in sites else 0,
+        format_func=lambda site: f"{site[1]} ({site[0]})" if site else "A new warehouse",
+        key=f"like_{case_id}",
+        help="They take its costs, capacity, jobs, energy, products and groups. Their freight is estimated.",
+        width=280,
+    )
+
+
+def _own_figures(case: Case, like: Like, case_id: int) -> dict[str, float | None]:
+    """Those that the model site cannot give. What it cost to open an existing one is not in the case."""
+    wanted: dict[str, float | None] = dict.fromkeys(("fixed_cost", "opening_cost", "capacity"))
+    if like:
+        modes = getattr(case, f"{like[0]}s")
+        is_existing = (modes["status"][modes["name"] == like[1]] == "existing").any()
+        wanted = {"opening_cost": usual_opening_cost(case, like[0])} if is_existing else {}
+    return {
+        name: st.number_input(
+            heading(name, case.settings.currency),
+            0.0,
+            value=usual,
+            format="%.12g",
+            placeholder="No limit" if name == "capacity" else "0",
+            key=f"new_{name}_{case_id}_{like and like[0]}",
+            help="For each new site.",
+            width=180,
+        )
+        for name, usual in wanted.items()
+    }

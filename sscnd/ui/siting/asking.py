@@ -1,0 +1,42 @@
+"""The form that starts a search for sites."""
+
+from typing import Any
+
+import streamlit as st
+
+from sscnd.studies.siting.cover import MOST_SITES
+from sscnd.studies.siting.market import inbound_share, sites_of_today
+from sscnd.ui.desk import Desk
+from sscnd.ui.messages import errors_as_messages
+from sscnd.ui.runs import launch
+
+
+def suggest_form(desk: Desk) -> None:
+    case, options = desk.case, dict[str, Any]()
+
+    def number(name: str, label: str, span: tuple[Any, ...], about: str, width: int = 130) -> Any:
+        key = f"suggest_{name}_{desk.case_id}"
+        common: dict[str, Any] = {"key": key, "help": about, "width": width, "persist_state": "session"}
+        return st.number_input(label, *span, **common)
+
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        options["sites"] = number("sites", "Up to sites", (1, MOST_SITES, 8), "The curve runs from 1 to this.")
+        about = "Also finds the fewest sites that put this much of the demand within this distance."
+        with st.container(horizontal=True, vertical_alignment="bottom", gap="xxsmall", width="content"):
+            options["share"] = number("share", "Serve (%)", (1, 100, 90), about, 110) / 100
+            options["within"] = number("within", "within (km)", (1, 40_000, 500, 50), about)
+        if len(case.plants):
+            about = (
+                "Freight from the nearest plant to a site, as a part of the rate for deliveries. Full loads cost less. "
+                "0 leaves the plants out; at 100 no detour through a warehouse pays."
+            )
+            span = (0, 100, round(100 * inbound_share(case)), 5)
+            options["inbound"] = number("inbound", "Inbound rate (%)", span, about, 150) / 100
+        if len(sites_of_today(case)):
+            about = "New sites then serve beside those that deliver today."
+            options["keep_existing"] = st.toggle("Keep existing sites", True, help=about, key=f"keep_{desk.case_id}")
+        about = "Search for the points of least freight, in the background."
+        if st.button("Suggest sites", icon=":material/add_location_alt:", type="primary", help=about):
+            with errors_as_messages():
+                launch(desk, "suggest", options, label="Suggested sites")
+                st.rerun()

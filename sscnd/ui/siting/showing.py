@@ -1,0 +1,117 @@
+"""Suggested sites on the map, beside the curve."""
+
+from functools import lru_cache
+
+import streamlit as st
+
+from sscnd.case import Case
+from sscnd.report import for_markdown
+from sscnd.report.figures.siting import sites_curves
+from sscnd.report.maps import Proposal, can_map
+from sscnd.report.siting import (
+    by_count,
+    curve_table,
+    level_of_service,
+    provisional_text,
+    site_sentences,
+    sites_table,
+    write_suggestion,
+)
+from sscnd.studies.siting.candidates import Spot
+from sscnd.studies.siting.study import SERVICE, served_by, sites_of
+from sscnd.studies.study import Study
+from sscnd.ui.charts import chart, table
+from sscnd.ui.desk import Desk
+from sscnd.ui.maps import proposals_map
+from sscnd.ui.navigation import page_link
+from sscnd.ui.runs import current_run, run_panel
+from sscnd.ui.siting.adding import adding_form, clicked_spots, take_click
+from sscnd.ui.tradeoffs.picking import workbook_button
+from sscnd.workspace import Run, Workspace
+
+MAP_HEIGHT = 440
+MOST_BUTTONS = 16
+
+
+def suggestion_view(desk: Desk) -> None:
+    if not can_map(desk.case):
+        st.info("Sites are suggested by distance. Give the customers a city, or a latitude and a longitude.")
+        page_link("Data", "Edit the customers")
+        return
+    if run := current_run(desk, "suggest", "suggest"):
+        run_panel(desk, run, lambda run: _so_far(desk, run))
+    if run and run.active:
+        return
+    if run and (stored := desk.workspace.runs.study(run.id)):
+        _answer_view(desk, run, stored.study)
+    else:
+        _map(desk, ())
+        adding_form(desk, [])
+
+
+def _so_far(desk: Desk, run: Run) -> None:
+    if run.active and (stored := desk.workspace.runs.study(run.id)):
+        chart(sites_curves(stored.study, ""), key="sites_so_far")
+
+
+def _map(desk: Desk, proposals: tuple[Proposal, ...]) -> None:
+    clicked = (Proposal(f"Near {spot.city}", *spot[2:], "Added by a click") for spot in clicked_spots(desk))
+    if point := proposals_map(desk.case, (*proposals, *clicked), key="suggest_map", height=MAP_HEIGHT):
+        take_click(desk, *point)
+    st.caption("Click the map to add a candidate there.")
+
+
+def _chosen_answer(run: Run, study: Study) -> str:
+    answers = list(study.tables["curve"]["answer"])
+    titles = {answer: f"Fewest for {level_of_service(study)}" if answer == SERVICE else answer for answer in answers}
+    default, about = by_count(study)["answer"].iloc[-1], "The number of new sites to show, and to add."
+    common = {"format_func": titles.__getitem__, "key": f"answer_{run.id}", "help": about}
+    if len(answers) > MOST_BUTTONS:
+        return str(st.selectbox("Sites", answers, answers.index(default), width=360, **common))  # type: ignore[call-overload]
+    return str(st.segmented_control("Sites", answers, default=default, required=True, **common))  # type: ignore[call-overload]
+
+
+def _case_of(workspace: Workspace, run: Run) -> Case:
+    return workspace.cases.load(run.case_id, run.case_version)
+
+
+@lru_cache(32)
+def _proposals(workspace: Workspace, run_id: int, answer: str) -> tuple[Proposal, ...]:
+    run, stored = workspace.runs.get(run_id), workspace.runs.study(run_id)
+    assert stored is not None
+    served = served_by(_case_of(workspace, run), run.scenario, stored.study, answer)
+    customers = served[served["is_new"]].groupby("site")["customer"].unique()
+    return tuple(
+        Proposal(city, latitude, longitude, f"Delivers {tonnes:,.0f} t", tuple(customers.get(city, ())))
+        for city, latitude, longitude, tonnes in sites_of(stored.study, answer)[
+            ["city", "city_latitude", "city_longitude", "tonnes"]
+        ].to_numpy()
+    )
+
+
+def _answer_view(desk: Desk, run: Run, study: Study) -> None:
+    if provisional := provisional_text(study):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.markdown(f":orange[{for_markdown(provisional)}]", width="stretch")
+            page_link("Data", "Answer")
+    answer, case = _chosen_answer(run, study), _case_of(desk.workspace, run)
+    lead, *others = map(for_markdown, site_sentences(study, answer))
+    st.markdown(f"**{lead}**  \n{' '.join(others)}")
+    canvas, curves = st.columns([3, 2], gap="medium")
+    with canvas:
+        _map(desk, _proposals(desk.workspace, run.id, answer))
+    with curves:
+        chart(sites_curves(study, answer, MAP_HEIGHT), key="sites_curves")
+    sites = sites_of(study, answer)
+    adding_form(desk, [Spot(*row) for row in sites[["city", "country", "city_latitude", "city_longitude"]].to_numpy()])
+    places = sites_table(sites)
+    table(places, column_config={name: st.column_config.NumberColumn(format="%.3f") for name in places.columns[-2:]})
+    table(curve_table(study).frame)
+    st.caption(for_markdown(" ".join(study.notes)))
+    workbook_button(
+        "Export the sites",
+        f"{run.case_name} - run {run.id} - {run.label}",
+        lambda target: write_suggestion(case, run.scenario, study, answer, target),
+        f"sites_{run.id}",
+        "These sites with their customers, the curve, and every other answer.",
+    )

@@ -1,0 +1,136 @@
+"""The Today page: the network as it is, and the model against the books."""
+
+from functools import lru_cache
+
+import streamlit as st
+
+from sscnd.case import Case, edit_case
+from sscnd.case.gaps.shipments import DEMAND
+from sscnd.report import for_markdown, shortage_sentence, write_excel
+from sscnd.report.figures.shipments import fit_scatter
+from sscnd.report.whatif.shipments import books_sentences, books_tables, findings_table, fit_sentence, flows_sentence
+from sscnd.studies.whatif.shipped.books import Books, check_books, with_fitted_rates
+from sscnd.studies.whatif.shipped.findings import FILLED, LEFT_OUT
+from sscnd.studies.whatif.today import Today, has_today, waterfall, work_out_today
+from sscnd.ui.cards import indicator_cards
+from sscnd.ui.charts import chart, table
+from sscnd.ui.desk import Desk
+from sscnd.ui.maps import network_map
+from sscnd.ui.messages import bullets, errors_as_messages
+from sscnd.ui.navigation import page_link
+from sscnd.ui.provisional import mark_provisional
+from sscnd.ui.tradeoffs.picking import workbook_button
+from sscnd.ui.whatif.answers import show_tables
+from sscnd.workspace import CaseInfo
+from sscnd.workspace.cases import Cases
+
+PATIENCE_SECONDS = 120
+ADD_SHIPMENTS = "Add a sheet of shipments: from, to, quantity and, if you have it, the freight paid. Raw lines will do."
+
+
+@lru_cache(4)
+def _today(cases: Cases, info: CaseInfo) -> Today:
+    return work_out_today(cases.load(info.id, info.version), seconds=PATIENCE_SECONDS)
+
+
+@lru_cache(4)
+def _books(cases: Cases, info: CaseInfo) -> Books:
+    return check_books(cases.load(info.id, info.version))
+
+
+def _lacking(text: str) -> None:
+    st.info(text, icon=":material/local_shipping:")
+    page_link("Data", "Upload or edit the data")
+
+
+def _store(desk: Desk, info: CaseInfo, case: Case) -> None:
+    desk.workspace.cases.update(info.id, case, based_on=info.version)
+    st.rerun()
+
+
+def as_it_is_view(desk: Desk) -> None:
+    info, case = desk.case_info, desk.case
+    if not has_today(case):
+        _lacking(f'{ADD_SHIPMENTS} Or give the sites that run today the status "existing".')
+        return
+    with errors_as_messages():
+        with st.spinner("Working out today's network"):
+            today = _today(desk.workspace.cases, info)
+        design, currency = today.design, case.settings.currency
+        mark_provisional([design])
+        if shortage := shortage_sentence(design):
+            st.warning(for_markdown(shortage.replace("This design", "Today's network", 1)))
+        lead = flows_sentence(waterfall(today), currency)
+        st.markdown(f"**{for_markdown(lead)}**" if lead else f"These are the cheapest flows. {ADD_SHIPMENTS}")
+        indicator_cards(design)
+        canvas, notes = st.columns([3, 2], gap="medium")
+        with canvas:
+            network_map(case, design, key="today_map", height=480)
+        with notes:
+            _findings(desk, info, today)
+        if len(today.findings):
+            show_tables([findings_table(today.findings)])
+
+
+def _findings(desk: Desk, info: CaseInfo, today: Today) -> None:
+    case, findings, currency = desk.case, today.findings, desk.case.settings.currency
+    is_whole = len(case.shipments) and findings.empty
+    st.markdown(bullets([*today.design.notes, *["The shipments balance, and nothing was filled in."] * is_whole]))
+    differs = findings["finding"].isin([FILLED, LEFT_OUT]) & findings["leg"].str.endswith("customer")
+    with st.container(horizontal=True):
+        about = "Set each customer's demand to what it received, and to 0 where it received nothing."
+        if differs.any() and st.button("Take the demand from the shipments", help=about):
+            _store(desk, info, edit_case(case, {}, {DEMAND: "yes"}))
+
+        def write(target: object) -> None:
+            books = books_tables(_books(desk.workspace.cases, info), currency) if len(case.shipments) else []
+            write_excel(case, today.design, target, [findings_table(findings)] * bool(len(findings)) + books)  # type: ignore[arg-type]
+
+        about = "Today's network, the findings, and the freight against the books."
+        workbook_button("Export today", f"{info.name} - today", write, "today_workbook", about)
+
+
+def books_view(desk: Desk) -> None:
+    info, case, currency = desk.case_info, desk.case, desk.case.settings.currency
+    if case.shipments["cost"].isna().all():
+        _lacking(ADD_SHIPMENTS if case.shipments.empty else "Add a cost column to the shipments: the freight paid.")
+        return
+    with errors_as_messages():
+        with st.spinner("Pricing the shipments"):
+            books = _books(desk.workspace.cases, info)
+        if books.lines.empty:
+            _lacking("No shipment with freight paid is on a lane that the model can price. See the findings.")
+            return
+        lead, *others = map(for_markdown, books_sentences(books, currency))
+        st.markdown(f"**{lead}** {' '.join(others)}")
+        if len(books.rates):
+            _fit(desk, info, books)
+        by_leg, *details = books_tables(books, currency)
+        table(by_leg.frame)
+        show_tables(details)
+
+
+def _fit(desk: Desk, info: CaseInfo, books: Books) -> None:
+    case, rates = desk.case, books.rates
+    scatter, words = st.columns([3, 2], gap="medium")
+    with words:
+        st.markdown(bullets(fit_sentence(row, case.settings.currency) for _, row in rates.iterrows()))
+        in_use = all(
+            ((rates[name] - rates[f"present_{name}"]).abs() <= 1e-3 * rates[name]).all()
+            for name in ("base_cost", "cost")
+        )
+        about = "Write them into the transport table. Earlier designs stay, marked as out of date."
+        if in_use:
+            st.success("These rates are in use.", icon=":material/check_circle:")
+        elif st.button("Use these rates", type="primary", help=about):
+            _store(desk, info, with_fitted_rates(case, books))
+        if case.lanes[["unit_cost", "load_cost"]].notna().any(axis=None):
+            st.caption("Lanes that state their own cost keep it.")
+        if any(question.id == "weights" for question in case.questions):
+            st.caption(
+                ":orange[Some weights are unknown, and count as a tonne. Give them first: the rates depend on them.]"
+            )
+        modes = list(rates["mode"])
+        mode = st.selectbox("Transport", modes, help="The mode in the chart.", width=200) if modes[1:] else modes[0]
+    with scatter:
+        chart(fit_scatter(books, mode, case.settings.currency), key="fit")
