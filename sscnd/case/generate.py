@@ -180,7 +180,7 @@ def _distributors(dice: _Dice, count: int, demand: float) -> list[Record]:
 def generate_case(
     suppliers: int = 12, plants: int = 10, distributors: int = 10, customers: int = 40, seed: int = 0
 ) -> Case:
-    """A synthetic case whose existing network can meet its demand. The defaults give the sample."""
+    """A synthetic case whose existing network can meet its demand. The defaults give the sample, less shipments."""
     if min(plants, customers) < 1 or min(suppliers, distributors) < 0:
         raise InputError("A case needs at least 1 plant and 1 customer, and 0 or more suppliers and distributors.")
     pairs = suppliers * plants + ((plants + customers) * distributors or plants * customers)

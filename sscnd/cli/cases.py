@@ -11,6 +11,7 @@ from sscnd.case import (
     Question,
     generate_case,
     read_case,
+    sample_case,
     summarise,
     write_case,
     write_template,
@@ -51,5 +52,6 @@ def generate(args: Namespace) -> None:
     if not args.force:
         check_vacant(args.out)
     names = [*(f"{tier}s" for tier in TIERS), "seed"]
-    write_case(generate_case(**{name: n for name in names if (n := getattr(args, name)) is not None}), args.out)
+    given = {name: n for name in names if (n := getattr(args, name)) is not None}
+    write_case(generate_case(**given) if given else sample_case(), args.out)
     tell(f"Wrote {args.out}. Its figures are synthetic.")

@@ -42,7 +42,7 @@ def build_parser() -> argparse.ArgumentParser:
     _suggest(command("suggest", "siting:suggest", "find where new sites should go, from the customers alone"))
     _explain(command("explain", "explanations:explain", "explain a design, and test it against the loss of a site"))
     _template(command("template", "cases:template", "write a workbook to fill in"))
-    _generate(command("generate", "cases:generate", "write a synthetic case: by default, the sample's network"))
+    _generate(command("generate", "cases:generate", "write a synthetic case: by default, the sample"))
     return parser
 
 

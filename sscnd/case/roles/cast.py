@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from sscnd.case.roles import by_words
 from sscnd.case.roles.directory import TOP, Directory, key_columns, names_in
 from sscnd.case.roles.role import Role, register
-from sscnd.case.sheets.block import Block
 from sscnd.case.sheets.titles import TIER_TABLES
 
 
@@ -27,12 +26,15 @@ class Cast:
 
     def enter(self, role: Role) -> None:
         has_other_keys = len(role.name_columns()) > 1 or role.headed("city")
-        others = [r.block for r in self.roles if r is not role and r.table not in {*TIER_TABLES} - {role.table}]
-        used = {n for block in others if has_other_keys for at in _references(block) for n in names_in(block, at)}
+        others = [r for r in self.roles if r is not role and r.table not in {*TIER_TABLES} - {role.table}]
+        used = {n for r in others if has_other_keys for at in _references(r) for n in names_in(r.block, at)}
         register(role, self.directory, used)
 
 
-def _references(block: Block) -> list[int]:
+def _references(role: Role) -> list[int]:
     """Where a block may refer to another's rows. A city beside a name of its own is only an address."""
+    block = role.block
+    if role.table == "shipments" and role.fits("shipments"):  # its many invoice numbers refer to nothing
+        return role.headed("from", "to", "product")
     addresses = Role(block).headed("city") if not by_words.has_ends(block) else []
     return [*(index for index in key_columns(block) if index not in addresses or index == block.used[0]), TOP]

@@ -28,7 +28,7 @@ def _enter_titled(cast: Cast) -> None:
     def order(role: Role) -> tuple[bool, bool, bool]:
         return len(role.name_columns()) < 2, role.table not in _LISTS, "demand" in role.columns("customers")
 
-    titled = sorted((role for role in cast.roles if role.table in TABLES), key=order)
+    titled = sorted((role for role in cast.roles if role.table in TABLES.keys() - {"shipments"}), key=order)
     for role in titled:
         if not _has_doubtful_title(role):
             cast.enter(role)
