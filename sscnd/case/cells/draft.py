@@ -46,14 +46,20 @@ class Draft:
 
     @cached_property
     def figures(self) -> dict[str, tuple[np.ndarray, np.ndarray, list[Figure | None]]]:
-        """For each number column: a code for each row, and the cell and figure that each code stands for."""
+        """For each number column: a code for each row, and the cell and figure that each code stands for.
+
+        Cells that are numbers already need no parsing, and all go by the figure 1: see `sizes`.
+        """
         figures = {}
         for name, cells in self.cells.items():
             if TABLES[self.table].column(name).kind == "number":
-                codes, values = pd.factorize(cells)
+                codes, values = pd.factorize(np.where(_are_numbers(cells), 1.0, cells))
                 parse = parse_share if TABLES[self.table].column(name).unit == "share" else parse_figure
                 figures[name] = codes, values, [parse(value) for value in values]
         return figures
+
+    def sizes(self, name: str) -> np.ndarray:
+        return np.where(_are_numbers(self.cells[name]), self.cells[name], 1.0).astype(float)
 
     @cached_property
     def marks(self) -> set[str]:
@@ -112,11 +118,11 @@ class _Conversion:
         name = column.name
         codes, cells, figures = self.draft.figures[name]
         if column.unit == "degrees":
-            values = np.array([parse_degrees(cell) for cell in cells], dtype=float)[codes]
+            values = mapped(self.draft.cells[name], parse_degrees).astype(float)
             unread = np.isnan(values)
         else:
             factors = self.unit_factors(column) * self.draft.measures.get(name, Measure()).factor
-            values = scaled(self.read_figures(column), factors)
+            values = scaled(self.read_figures(column) * self.draft.sizes(name), factors)
             unread = np.array([figure is None for figure in figures], dtype=bool)[codes]
             self.refuse(name, values < 0, '"{}" is negative.', "Enter 0 or more.")
             unread &= ~self.read_endless(column, values)
@@ -192,6 +198,10 @@ class _Conversion:
 
 
 _WRITE_PLAINLY = "Write thousands without a separator, as 1234, or decimals with a fourth digit, as 1.2340."
+
+
+def _are_numbers(cells: np.ndarray) -> np.ndarray:
+    return np.fromiter((isinstance(cell, float) for cell in cells.tolist()), dtype=bool, count=len(cells))
 
 
 def scaled(values: np.ndarray, factors: np.ndarray) -> np.ndarray:

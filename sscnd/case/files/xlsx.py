@@ -18,6 +18,8 @@ from sscnd.case.files.sheet import NO_STORED_VALUE, SOLVER_NAME, Budget, Cell, R
 _PIECE = 4 * 2**20
 _LONGEST = 12  # characters of an address
 _FILLED_CELL = re.compile(rb"""<(?:\w+:)?c(?=[\s>])(?:[^>]*?\sr=["']([A-Z]+\d+)["'])?[^>]*(?<!/)>""")
+# As Excel writes it, which is quicker to find.
+_USUAL_CELL = re.compile(rb'<c r="([A-Z]+\d+)"[^>/]*>')
 _CELL = re.compile(rb"""<(?:\w+:)?c(?=\s)([^>]*\sr=["']([A-Z]+)(\d+)["'][^>]*)(?<!/)>(.*?)</(?:\w+:)?c>""", re.DOTALL)
 _ROW_OR_CELL = re.compile(rb"""<(?:\w+:)?(row|c)(?=[\s>/])(?:[^>]*?\sr=["']([A-Z]*)(\d+)["'])?""")
 _FORMULA = re.compile(rb"<(?:\w+:)?f(?=[\s>/])([^>]*)")
@@ -85,7 +87,9 @@ def _pieces(archive: ZipFile, member: str) -> Iterator[tuple[bytes, np.ndarray]]
     """A sheet's XML with an address on every filled cell, and those cells."""
     addresses = _Addresses()
     for piece in _whole_rows(archive, member):
-        found = _FILLED_CELL.findall(piece)
+        found = _USUAL_CELL.findall(piece)
+        if not found or len(found) != piece.count(b"</c>") or b":c>" in piece:
+            found = _FILLED_CELL.findall(piece)
         if found and all(found):
             filled = _cells_at(found)
             addresses.row = int(filled[-1, 0])
