@@ -49,9 +49,9 @@ class Breeder:
         members, lot = self.forest.members, self.rng.random()
         if leader := self.forest.unpolished():
             yield from self._polish(leader)
-        elif not members or lot < SEEDING_SHARE * (1 + (len(members) < 3)):
+        elif len(members) < 3 or lot < SEEDING_SHARE:
             yield from self.grow(self._new([self._seed() for _ in range(3 * SEEDS_COMPARED)]))
-        elif len(members) > 1 and lot < SEEDING_SHARE + REGRAFTING_SHARE:
+        elif lot < SEEDING_SHARE + REGRAFTING_SHARE:
             yield from self.grow(self._new([self._regrafted(members) for _ in range(2 * SEEDS_COMPARED)]))
         else:
             parent = self._pick(members)
