@@ -16,6 +16,8 @@ QUESTIONS = {
     "Pareto": "What is the most we can gain for a given extra cost?",
     "Weights": "Does the answer hang on the weights?",
     "Scenario": "What if a plant must close, or demand grows?",
+    "Roadmap": "What do we do in which year, to meet a carbon target?",
+    "Hedge": "Which network holds if the forecast is wrong?",
     "Explain": "Why this site, and what if we lose it?",
 }
 

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from sscnd.solve import solve
     from sscnd.studies import Study, best_within, carbon_curves, compare, pareto, sweep, weight_grid
     from sscnd.studies.siting import suggest
+    from sscnd.studies.stacks import hedge, roadmap
     from sscnd.studies.whatif import against_baseline, baseline, bottlenecks, cost_to_serve, explain_site, stress_test
 
 __all__ = [
@@ -48,10 +49,12 @@ __all__ = [
     "design_report",
     "explain_site",
     "generate_case",
+    "hedge",
     "make_case",
     "pareto",
     "read_case",
     "read_scenario",
+    "roadmap",
     "sample_case",
     "solve",
     "stress_test",
@@ -69,6 +72,7 @@ _NAMES_BY_MODULE = {
     "solve": "solve",
     "studies": "Study best_within carbon_curves compare pareto sweep weight_grid",
     "studies.siting": "suggest",
+    "studies.stacks": "hedge roadmap",
     "studies.whatif": "against_baseline baseline bottlenecks cost_to_serve explain_site stress_test",
     "report": "to_geojson write_excel",
     "report.html": "design_report",

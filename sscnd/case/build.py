@@ -15,6 +15,7 @@ from sscnd.case.checks.items import check_items, name_the_product
 from sscnd.case.checks.joins import join_sheets
 from sscnd.case.checks.lanes import check_lanes, default_mode, settle_lanes
 from sscnd.case.checks.names import drop_repeats, unify_names
+from sscnd.case.checks.periods import settle_periods
 from sscnd.case.checks.reach import check_reach
 from sscnd.case.checks.settings import name_settings, read_settings
 from sscnd.case.checks.shipments import convert_shipments, to_case_units
@@ -24,6 +25,7 @@ from sscnd.case.gaps import sites as site_gaps
 from sscnd.case.gaps.freight import ask_about_direct_delivery, ask_for_rates
 from sscnd.case.gaps.items import ask_for_recipes, ask_for_values, ask_for_weights
 from sscnd.case.gaps.shipments import addresses_in, ask_which_sites_exist, take_places_and_demand
+from sscnd.case.periods import QUESTION, period_question, with_overrides_alone
 from sscnd.case.problems import CaseError, Findings, Problem, Source
 from sscnd.case.questions import Answers, Interview
 from sscnd.case.rows import Rows, Tables, among, distinct, objects
@@ -87,6 +89,14 @@ def _lack_of(table: str) -> Problem:
     return Problem(f"The case has no {table}.", fix)
 
 
+def require_period(case: Case) -> None:
+    """One design is for one period."""
+    if case.dated and not case.settings.planned_period:
+        asked = next((q for q in case.questions if q.id == QUESTION), period_question(case.periods))
+        others = [question for question in case.questions if question.id != QUESTION]
+        raise CaseError([Problem(asked.text, "", question=QUESTION)], [replace(asked, blocking=True), *others])
+
+
 def require_plants(case: Case) -> None:
     if case.plants.empty:
         problem = _lack_of("plants")
@@ -138,6 +148,7 @@ def _interpret(drafts: list[Draft], findings: Findings) -> tuple[Tables, Setting
     join_sheets(tables, findings)
     name_settings(tables["settings"])
     settings = read_settings(tables["settings"], Findings())
+    planned = settle_periods(tables, settings.planned_period, findings)
     to_case_units(tables, settings.currency, findings)
     take_places_and_demand(tables, addresses_in(drafts), findings)
     if not findings.problems:
@@ -152,7 +163,7 @@ def _interpret(drafts: list[Draft], findings: Findings) -> tuple[Tables, Setting
     ask_which_sites_exist(tables, findings)
     site_gaps.ask_for_energy_sources(tables, findings)
     sites.convert_energy_units(tables, findings)
-    settings = read_settings(tables["settings"], findings)
+    settings = replace(read_settings(tables["settings"], findings), planned_period=planned)
     if sheets_are_whole and len(tables["plants"]) and len(tables["customers"]):
         settle_lanes(tables, settings, listed, findings)
         settle_tariffs(tables, findings)
@@ -210,8 +221,10 @@ def build_case(drafts: list[Draft], findings: Findings, name: str, earlier: Orig
     figures.warn_of_outliers(tables, standing)
     figures.warn_of_examples(tables, standing)
     origin = replace(origin, notes=_once(findings.notes), warnings=_once(findings.warnings))
-    return Case(
-        **{table: typed_frame(table, rows.columns) for table, rows in tables.items() if table != "settings"},
+    frames = {table: typed_frame(table, rows.columns) for table, rows in tables.items() if table != "settings"}
+    dated = (table for table, frame in frames.items() if "period" in frame and (frame["period"] != "").any())
+    return Case.of(
+        frames | {table: with_overrides_alone(table, frames[table]) for table in dated},
         settings=settings,
         name=name,
         notes=_once([*origin.notes, *standing.notes]),

@@ -4,14 +4,14 @@ import hashlib
 import json
 import zlib
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from sscnd.case import connections, factors
+from sscnd.case import connections, factors, periods
 from sscnd.case.questions import Answers, Question
 from sscnd.case.schema import ENDS, TABLES, TIERS
 from sscnd.case.words import TRANSPORT_WORDS, squash
@@ -19,6 +19,7 @@ from sscnd.errors import InputError
 
 FORMAT = 2
 _FRAMES = tuple(name for name in TABLES if name != "settings")
+_LATER_SETTINGS = ("direct_delivery", "planned_period")
 _ONLY_LOCATE = ("state", "postcode")
 
 
@@ -30,6 +31,7 @@ class Settings:
     unlisted_lanes: str = "closed"
     amortisation_years: float = 1.0
     direct_delivery: str = ""  # as "listed", but nobody has said so
+    planned_period: str = ""
 
 
 @dataclass(frozen=True)
@@ -59,6 +61,7 @@ class Case:
     """The tables of one planning problem. Make one with `read_case` or `make_case`, and do not change it.
 
     `questions` are still open, the weightiest first; `settled` were given the `answers`.
+    `dated` has in full the tables whose rows name periods; the attributes then show them in the planned period.
     Two cases are equal when their tables and settings are.
     """
 
@@ -83,25 +86,51 @@ class Case:
     handling: pd.DataFrame = field(default_factory=lambda: typed_frame("handling", {}))
     tariffs: pd.DataFrame = field(default_factory=lambda: typed_frame("tariffs", {}))
     shipments: pd.DataFrame = field(default_factory=lambda: typed_frame("shipments", {}))
+    dated: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, frames: Mapping[str, pd.DataFrame], settings: Settings, **about: Any) -> "Case":
+        dated = {name: frame for name, frame in frames.items() if "period" in frame and (frame["period"] != "").any()}
+        case = cls(**frames, settings=settings, dated=dated, **about)
+        is_whole = all((frame["period"] == "").any() for frame in dated.values())
+        shown = settings.planned_period or ("" if is_whole else case.periods[0])
+        return replace(case, **case._frames_in(shown)) if dated else case
+
+    @property
+    def periods(self) -> list[str]:
+        """Those that the rows name: numbers in their order, and other names as they first come."""
+        names = list(dict.fromkeys(name for frame in self.dated.values() for name in frame["period"].unique() if name))
+        return sorted(names, key=int) if all(map(str.isdecimal, names)) else names
+
+    def _frames_in(self, period: str) -> dict[str, Any]:
+        return {name: periods.in_period(name, frame, period) for name, frame in self.dated.items()}
+
+    def in_period(self, period: str) -> "Case":
+        """A case of one period. For a name that no row has, it is the planned one."""
+        return (
+            replace(self, dated={}, **(self._frames_in(period) if period in self.periods else {}))
+            if self.dated
+            else self
+        )
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
         """A copy of every table, settings included, in the form that `make_case` takes."""
         settings = {key: str(value).removesuffix(".0") for key, value in asdict(self.settings).items()}
         listed = typed_frame("settings", {"key": list(settings), "value": list(settings.values())})
-        return {name: getattr(self, name).copy() for name in _FRAMES} | {"settings": listed}
+        return {name: frame.copy() for name, frame in (self._frames | dict(self.dated)).items()} | {"settings": listed}
 
     def energy_sources(self) -> pd.DataFrame:
         """Name, unit, carbon and price of the built-in sources and the case's own, which override them."""
         sources = {name: (source.unit, source.carbon, 0.0) for name, source in factors.ENERGY.items()}
-        for name, unit, carbon, price in self.energy.itertuples(index=False):
+        for name, unit, carbon, price, _ in self.energy.itertuples(index=False):
             usual_unit, usual_carbon, _ = sources.get(name, ("unit", 0.0, 0.0))
             sources[name] = (unit or usual_unit, _stated(carbon, usual_carbon), _stated(price, 0.0))
-        return pd.DataFrame([(name, *rest) for name, rest in sources.items()], columns=TABLES["energy"].names)
+        return pd.DataFrame([(name, *rest) for name, rest in sources.items()], columns=TABLES["energy"].names[:-1])
 
     def transport_modes(self) -> pd.DataFrame:
         """Mode, cost and carbon per tonne-km: the default first, and last any built-in modes that lanes name."""
-        stated = {mode: (cost, carbon) for mode, cost, carbon, _ in self.transport.itertuples(index=False)}
+        stated = {mode: (cost, carbon) for mode, cost, carbon, *_ in self.transport.itertuples(index=False)}
         rows = []
         for mode in dict.fromkeys([*(stated or ["road"]), *filter(None, self.lanes["mode"].unique())]):
             cost, carbon = stated.get(mode, (np.nan, np.nan))
@@ -168,8 +197,8 @@ class Case:
         try:
             stored = json.loads(zlib.decompress(data))
             if stored["format"] <= FORMAT:
-                return cls(
-                    **{name: typed_frame(name, stored["tables"].get(name, {})) for name in _FRAMES},
+                return cls.of(
+                    {name: typed_frame(name, stored["tables"].get(name, {})) for name in _FRAMES},
                     settings=Settings(**stored["settings"]),
                     name=stored["name"],
                     notes=tuple(stored["notes"]),
@@ -187,10 +216,10 @@ class Case:
         """Less the tables and columns named. Blank columns are left out, so that new ones change no fingerprint."""
         tables: dict[str, dict[str, list[Any]]] = {}
         for name in (name for name in _FRAMES if name not in without):
-            for column, values in getattr(self, name).items():
+            for column, values in self.dated.get(name, getattr(self, name)).items():
                 if column not in without and not (values.isna() if values.dtype == float else values == "").all():
                     tables.setdefault(name, {})[column] = [v if v == v else None for v in values.tolist()]
-        settings = {key: value for key, value in asdict(self.settings).items() if value or key != "direct_delivery"}
+        settings = {key: value for key, value in asdict(self.settings).items() if value or key not in _LATER_SETTINGS}
         return {"tables": tables, "settings": settings}
 
     def __eq__(self, other: object) -> bool:

@@ -50,7 +50,7 @@ def answer_case(case: Case, answers: Answers, uploads: Iterable[Upload] = ()) ->
 
 
 def _by_key(table: str, frame: pd.DataFrame) -> pd.DataFrame:
-    key = list(TABLES[table].key or ("name", "product"))
+    key = list(TABLES[table].key or (c for c in ("name", "from", "to", "product", "period") if c in frame))
     return frame.set_axis(pd.MultiIndex.from_frame(frame[key].assign(repeat=frame.groupby(key).cumcount())))
 
 

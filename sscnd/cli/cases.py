@@ -16,8 +16,8 @@ from sscnd.case import (
     write_case,
     write_template,
 )
-from sscnd.case.build import require_plants
-from sscnd.cli.files import check_vacant, write_output
+from sscnd.case.build import require_period, require_plants
+from sscnd.cli.files import check_vacant, given_answers, write_output
 from sscnd.cli.results import result_bytes
 from sscnd.cli.terminal import show, tell
 from sscnd.errors import InputError
@@ -25,8 +25,9 @@ from sscnd.errors import InputError
 
 def check(args: Namespace) -> None:
     try:
-        case = read_case(args.case, answers=args.answers)
+        case = read_case(args.case, answers=given_answers(args))
         require_plants(case)
+        require_period(case)
     except InputError as error:
         refusal = error if isinstance(error, CaseError) else CaseError([Problem(str(error), "")])
         _write_findings(args.json, refusal.questions, problems=refusal.faults)

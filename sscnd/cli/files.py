@@ -13,6 +13,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from sscnd.case.files.uploads import holds_tables
+from sscnd.case.questions import Answers, read_answers
 from sscnd.cli.parser import OUTPUTS
 from sscnd.errors import InputError
 
@@ -176,3 +177,9 @@ def _explained(place: str) -> Iterator[None]:
         raise InputError(
             f"Cannot write {place}: {error.strerror}. Close it if it is open, or choose another."
         ) from None
+
+
+def given_answers(args: Namespace) -> Answers:
+    """Those in the --answers file, and that which --period gives."""
+    answers = read_answers(args.answers) if args.answers else {}
+    return answers | ({"period": args.period} if args.period else {})

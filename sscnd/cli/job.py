@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
-from sscnd.case import read_case
-from sscnd.cli.files import write_output
+from sscnd.case import Case, CaseError, periods, read_case
+from sscnd.cli.files import given_answers, write_output
 from sscnd.cli.parser import OUTPUTS
 from sscnd.cli.results import read_designs, result_bytes
 from sscnd.cli.terminal import tell
@@ -21,17 +21,17 @@ LEAST_SECONDS = 0.05
 class Job:
     """A command's inputs, all read before any solving."""
 
-    def __init__(self, args: Namespace) -> None:
+    def __init__(self, args: Namespace, *, every_period: bool = False) -> None:
         self.args = args
         given = vars(args)
         self._outputs: dict[str, Path] = {flag: given[flag] for flag in OUTPUTS if given.get(flag)}
         scenario = read_scenario(args.scenario) if args.scenario else Scenario()
         self.scenario = scenario.cost_only() if args.cost_only else scenario
         self.start = tuple(design for path in given.get("start", ()) for design in read_designs(path))
-        self.case = read_case(args.case, answers=args.answers)
+        self.case = _read(args, every_period)
         self._told: set[str] = set()
         self.note(self.case.warnings, "Warning")
-        self.note((question.text for question in self.case.questions), "Open question")
+        self.note((question.text for question in self.case.questions if question.id != "period"), "Open question")
         self._began = time.monotonic()
 
     def options(self) -> dict[str, Any]:
@@ -66,6 +66,18 @@ class Job:
                 failures.append(str(failure))
         if failures:
             raise InputError("\n".join(failures))
+
+
+def _read(args: Namespace, every_period: bool) -> Case:
+    """A command that plans all the periods has answered which one is meant."""
+    answers = given_answers(args)
+    try:
+        return read_case(args.case, answers=answers)
+    except CaseError as error:
+        is_asked = any(periods.EACH in question.choices for question in error.questions)
+        if not (every_period and is_asked) or periods.QUESTION in answers:
+            raise
+    return read_case(args.case, answers={**answers, periods.QUESTION: periods.EACH.id})
 
 
 def in_memory(write: Callable[[io.BytesIO], object]) -> bytes:

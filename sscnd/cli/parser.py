@@ -15,6 +15,7 @@ OUTPUTS = {
     "html": "write a report that opens offline in a browser",
     "geojson": "write the sites and flows for a GIS",
 }
+STACK_OUTPUTS = ("json", "xlsx", "html")
 TOPICS = ("baseline", "cost_to_serve", "bottlenecks", "stress")
 
 
@@ -40,6 +41,8 @@ def build_parser() -> argparse.ArgumentParser:
         command("baseline", "designs:baseline", "evaluate today's network, and set its freight against the books")
     )
     _suggest(command("suggest", "siting:suggest", "find where new sites should go, from the customers alone"))
+    _solving(command("roadmap", "stacks:roadmap", "plan what to open and close in which period"), *STACK_OUTPUTS)
+    _solving(command("hedge", "stacks:hedge", "find one network for several futures"), *STACK_OUTPUTS)
     _explain(command("explain", "explanations:explain", "explain a design, and test it against the loss of a site"))
     _template(command("template", "cases:template", "write a workbook to fill in"))
     _generate(command("generate", "cases:generate", "write a synthetic case: by default, the sample"))
@@ -73,6 +76,7 @@ def _case(parser: argparse.ArgumentParser) -> None:
     about = "a workbook, a folder, a zip, or a file for each table"
     parser.add_argument("case", nargs="+", type=Path, metavar="CASE", help=about)
     parser.add_argument("--answers", type=Path, metavar="A.toml", help="answers to the questions that check lists")
+    parser.add_argument("--period", metavar="NAME", help="where the case's rows have periods, the one to plan")
 
 
 def _check(parser: argparse.ArgumentParser) -> None:
@@ -94,7 +98,7 @@ def _solving(parser: argparse.ArgumentParser, *outputs: str) -> None:
     _job(parser, *outputs)
     add = parser.add_argument_group("solver").add_argument
     add("--method", choices=("evolve", "exact", "ea1", "ea2", "ea3"), default="evolve", help="default: evolve")
-    about = "wall time for the whole command, once the case is read (default: 10 for each design)"
+    about = "wall time for the whole command, once the case is read (default: 10 a design; 30 a roadmap or hedge)"
     add("--seconds", type=_number(float, 0, above=True), metavar="N", help=about)
     about = "end after N generations; without --seconds, the run then repeats exactly"
     add("--generations", type=_number(int, 1), metavar="N", help=about)

@@ -20,7 +20,8 @@ def read_designs(path: Path) -> list[Design]:
     """The design in a result file, or every design in a study's."""
     try:
         data = json.loads(path.read_bytes())
-        inner = [data[key] for key in ("single", "triple", "design") if key in data] + data.get("points", [])
+        inner = [data[key] for key in ("single", "triple", "design") if key in data]
+        inner += [result for key in ("points", "periods", "futures") for result in data.get(key, [])]
         if designs := [Design.from_dict(result) for result in (data, *inner) if "sites" in result]:
             return designs
     except OSError as error:

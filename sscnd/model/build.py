@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from sscnd.case import Case
-from sscnd.case.build import require_plants
+from sscnd.case.build import require_period, require_plants
 from sscnd.errors import InputError, ScenarioError
 from sscnd.model.arrays import Flags, Ints, Names, numbers, text
 from sscnd.model.bill import Bill
@@ -34,7 +34,7 @@ from sscnd.model.scenario_checks import unknown_name
 
 def build_network(case: Case, scenario: Scenario, further_lanes: pd.DataFrame | None = None) -> Network:
     """`further_lanes` are added as they are: listing them in the case would close the unlisted lanes of their legs."""
-    require_plants(case)
+    require_plants(case := case_in(case, scenario))
     further = case.lanes[:0] if further_lanes is None else further_lanes
     legs = {*case.lanes["leg"].unique(), *further["leg"]}
     rules, changes = scenario.rules, scenario.changes
@@ -77,6 +77,13 @@ def build_network(case: Case, scenario: Scenario, further_lanes: pd.DataFrame | 
     network = replace(network, sites=replace(sites, echelon=_echelons(network)), notes=notes)
     unstated = rows["min_throughput"].isna().to_numpy()
     return with_implied(network, implied_minimums(network, unstated, case.settings.min_utilisation))
+
+
+def case_in(case: Case, scenario: Scenario) -> Case:
+    """The case in the scenario's period, or else in its own planned one."""
+    if not scenario.period:
+        require_period(case)
+    return case.in_period(scenario.period)
 
 
 def build_places(case: Case) -> Places:

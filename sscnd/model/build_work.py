@@ -90,6 +90,8 @@ def build_modes(case: Case, rows: pd.DataFrame, full_load: Floats, places: Place
         fixed_cost=numbers(rows["fixed_cost"]) * factors(changes.fixed_cost, places, place),
         opening_cost=numbers(rows["opening_cost"]) * ~existing / years,
         closing_cost=numbers(rows["closing_cost"]) * existing / years,
+        to_start=numbers(rows["opening_cost"]),
+        to_stop=numbers(rows["closing_cost"]),
         social=numbers(rows[list(PILLARS["social"])]),
     )
 

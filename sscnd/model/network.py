@@ -86,6 +86,8 @@ class Modes:
     fixed_cost: Floats
     opening_cost: Floats  # a year's part; 0 for an existing mode
     closing_cost: Floats  # a year's part; 0 for a candidate
+    to_start: Floats  # the opening cost in full, whatever the status
+    to_stop: Floats
     social: Floats  # columns: jobs, accidents, violations
 
 

@@ -23,13 +23,14 @@ class _Measure(NamedTuple):
 
 def with_open_questions(design: Design, case: Case) -> Design:
     """The design as this case's open questions mark it. A case with other data has no say."""
-    texts = tuple(question.text for question in case.questions)
+    questions = [question for question in case.questions if question.id != "period"]  # a design has its period
+    texts = tuple(question.text for question in questions)
     is_marked = texts == design.provisional == tuple(each.text for each in design.reliance)
     if is_marked or case.fingerprint != design.case_fingerprint:
         return design
     reliance = tuple(
         Reliance(question.id, question.text, *_MEASURES.get(question.id, _unknown)(design, case, question))
-        for question in case.questions
+        for question in questions
     )
     return replace(design, provisional=texts, reliance=reliance)
 

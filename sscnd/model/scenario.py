@@ -2,7 +2,7 @@
 
 import tomllib
 from collections.abc import Collection, Mapping
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any, Self
 
@@ -18,6 +18,7 @@ from sscnd.model.scenario_checks import (
     checked_section,
     unknown_name,
 )
+from sscnd.model.stages import Future, Period, Stage, check_stages
 
 SCALINGS = ("worst_chain", "range")
 SITE_TIERS = ("plant", "distributor")
@@ -198,19 +199,41 @@ class Changes:
                 value = check_number(f"[changes] {name}", value)
             object.__setattr__(self, name, value)
 
+    def then(self, further: "Changes") -> "Changes":
+        """Both together: factors multiply, and tariffs add up."""
+        both: dict[str, Any] = {}
+        for name, own in vars(self).items():
+            first, second = (by if isinstance(by, Mapping) else {"all": by} for by in (own, getattr(further, name)))
+            if name == "tariff":
+                both[name] = {key: first.get(key, 0.0) + second.get(key, 0.0) for key in {**first, **second}}
+            else:
+                by_name = {key: first.get(key, 1.0) * second.get(key, 1.0) for key in {**first, **second}}
+                by_name = {key: factor for key, factor in by_name.items() if (key, factor) != ("all", 1.0)}
+                both[name] = by_name["all"] if by_name.keys() == {"all"} else by_name
+        return Changes(**both)
+
 
 SECTIONS: dict[str, Any] = {"weights": Weights, "rules": Rules, "changes": Changes}
 
 
 @dataclass(frozen=True, kw_only=True)
 class Scenario:
-    """Weights, scales, rules and changes. Every part is optional."""
+    """Weights, scales, rules and changes. Every part is optional.
+
+    Only a roadmap reads `periods`, `discount_rate` and `carbon_budget`, and only a hedge `futures`. `period` names
+    the one that a design is for.
+    """
 
     scaling: str = "worst_chain"
     weights: Weights = Weights()
     scales: Mapping[str, float] = field(default_factory=dict)
     rules: Rules = Rules()
     changes: Changes = Changes()
+    discount_rate: float = 0.0
+    carbon_budget: float | None = None
+    periods: tuple[Period, ...] = ()
+    futures: tuple[Future, ...] = ()
+    period: str = ""
 
     def __post_init__(self) -> None:
         if self.scaling not in SCALINGS:
@@ -220,6 +243,31 @@ class Scenario:
         check_keys("[scales]", self.scales, INDICATORS)
         scales = {name: check_number(f"[scales] {name}", v, positive=True) for name, v in self.scales.items()}
         object.__setattr__(self, "scales", scales)
+        object.__setattr__(self, "discount_rate", check_share("discount_rate", self.discount_rate))
+        object.__setattr__(self, "period", str(self.period))
+        if self.carbon_budget is not None:
+            object.__setattr__(self, "carbon_budget", check_number("carbon_budget", self.carbon_budget))
+        for name, kind in (("periods", Period), ("futures", Future)):
+            stages = checked_rows(f"[[{name}]]", getattr(self, name), kind)
+            check_stages(stages)
+            object.__setattr__(self, name, tuple(map(self._checked, stages)))
+
+    def _checked(self, stage: Stage) -> Stage:
+        """With its rules as plain data."""
+        try:
+            rules = asdict(self.at(stage).rules)
+        except ScenarioError as error:
+            raise ScenarioError(f"{stage.place}: {error}") from None
+        stated = {name: _plain(rules[name]) for name in stage.rules if rules[name] is not None}
+        return replace(stage, rules=stated, changes=dict(stage.changes))
+
+    def at(self, stage: Stage) -> "Scenario":
+        """The ordinary scenario of one period or future."""
+        check_keys("[rules]", stage.rules, vars(self.rules))
+        check_keys("[changes]", stage.changes, vars(self.changes))
+        rules, changes = replace(self.rules, **stage.rules), self.changes.then(Changes(**stage.changes))
+        scoring: dict[str, Any] = {"scaling": self.scaling, "weights": self.weights, "scales": self.scales}
+        return Scenario(**scoring, rules=rules, changes=changes, period=stage.name)
 
     def cost_only(self) -> Self:
         """The same scenario with all weight on cost."""
@@ -251,14 +299,20 @@ class Scenario:
             unused = asdict(SECTIONS[name]())
             stated = asdict(getattr(self, name))
             data[name] = {k: _plain(v) for k, v in stated.items() if v != unused[k]}
-        return {name: part for name, part in data.items() if part}
+        for name in ("periods", "futures"):
+            data[name] = [
+                {k: v for k, v in asdict(stage).items() if v not in (None, {})} for stage in getattr(self, name)
+            ]
+        data |= {"discount_rate": self.discount_rate, "period": self.period}
+        budget = {} if self.carbon_budget is None else {"carbon_budget": self.carbon_budget}
+        return {name: part for name, part in data.items() if part} | budget
 
     def to_toml(self) -> str:
         return tomli_w.dumps(self.to_dict())
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> Self:
-        check_keys("The scenario", data, ("scaling", "scales", *SECTIONS))
+        check_keys("The scenario", data, [field.name for field in fields(cls)])
         return cls(**data)
 
     @classmethod

@@ -43,7 +43,7 @@ def check_share(place: str, value: Any, *, positive: bool = False) -> float:
 
 def checked_rows(place: str, given: Any, row: Any) -> tuple[Any, ...]:
     """A rule that is a list, from its rows' dataclasses or from mappings of their fields."""
-    required = [field.name for field in fields(row) if field.default is MISSING]
+    required = [field.name for field in fields(row) if field.default is field.default_factory is MISSING]
     shape = f"[{{ {', '.join(f'{name} = ...' for name in required)} }}]"
     if not isinstance(given, list | tuple) or not all(isinstance(each, row | Mapping) for each in given):
         raise ScenarioError(f"{place} is {given!r}. Give a list, such as {shape}.")

@@ -7,6 +7,7 @@ import pandas as pd
 from sscnd.case import Case
 from sscnd.case.words import listing
 from sscnd.model import PILLARS, Design, Scenario
+from sscnd.model.stages import Future, Period
 from sscnd.report.labels import CARBON_UNIT, KG_PER_TONNE, label
 from sscnd.report.numbers import amount, percent
 from sscnd.report.workbook import Table
@@ -62,7 +63,7 @@ def provenance_tables(case: Case, design: Design) -> list[Table]:
 
 
 def _scenario_rows(scenario: Scenario, currency: str) -> Iterator[tuple[str, str, str]]:
-    weights, stated = scenario.weights, scenario.to_dict()
+    weights = scenario.weights
     groups = {"Weights": tuple(PILLARS)} | {
         f"{label(pillar)} weights": members
         for pillar, members in PILLARS.items()
@@ -73,6 +74,25 @@ def _scenario_rows(scenario: Scenario, currency: str) -> Iterator[tuple[str, str
         yield from ((section, label(name), percent(weights.of(name) / total)) for name in members)
     yield "Scales", "Method", _SCALINGS[scenario.scaling]
     yield from (("Scales", label(name), amount(name, value, currency)) for name, value in scenario.scales.items())
+    yield from _rules_and_changes(scenario, currency)
+    if scenario.periods:
+        yield "Roadmap", "Discount rate", f"{100 * scenario.discount_rate:g}%"
+    if scenario.carbon_budget is not None:
+        yield "Roadmap", "Carbon budget", amount("carbon", scenario.carbon_budget, currency, _EXACT)
+    stages: tuple[Period | Future, ...] = (*scenario.periods, *scenario.futures)
+    for stage in stages:
+        section = f"{type(stage).__name__} {stage.name}"
+        if isinstance(stage, Future):
+            yield section, "Probability", f"{100 * stage.probability:g}%"
+        else:
+            yield section, "Years", str(stage.years)
+            if stage.max_investment is not None:
+                yield section, "Investment, at most", amount("cost", stage.max_investment, currency, _EXACT)
+        yield from ((section, name, value) for _, name, value in _rules_and_changes(Scenario().at(stage), currency))
+
+
+def _rules_and_changes(scenario: Scenario, currency: str) -> Iterator[tuple[str, str, str]]:
+    stated = scenario.to_dict()
     for name, value in stated.get("rules", {}).items():
         if name not in ("service", "counts"):
             yield "Rules", _rule_label(name), _rule_value(name, value, currency)

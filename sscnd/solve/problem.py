@@ -73,21 +73,27 @@ class Problem:
         choices = [running_modes(self.network, design) for design in ranked]
         return choices + ([self.cheapest.running] if self.cheapest else [])
 
-    def design(
+    def design(self, plan: Plan, bound: float | None = None, *, sought: Goal | None = None, **options: Any) -> Design:
+        """As `named`, without the candidates that are open for nothing."""
+        plan = _without_idle_candidates(self.network, sought or self.goal, plan)
+        return self.named(plan, bound, sought=sought, **options)
+
+    def named(
         self,
         plan: Plan,
         bound: float | None = None,
         *,
         sought: Goal | None = None,
         blurred: bool = False,
+        about: str = "",
         **provenance: Any,
     ) -> Design:
         """Audit a plan and name its parts. It gets the scenario's score, and `bound` must be on that score.
 
         `sought` is the goal that the plan answers, if not the scenario's own. `blurred` is as in a Task.
+        `about` says what the design is, where it has no proof of its own.
         """
         sought = sought or self.goal
-        plan = _without_idle_candidates(self.network, sought, plan)
         network = self.network if underused(self.network, plan).any() else as_held(self.network, sought)
         checked = audit(network, plan)
         if checked.faults:
@@ -95,6 +101,7 @@ class Problem:
         objective = self.goal.score(checked.figures)
         falls_short = blurred and (bound or 0.0) < objective * (1 - PROVEN_GAP)
         withheld = [f"No closer proof is claimed. {TOO_WIDE}"] if falls_short else []
+        notes = (*self._notes(), *self._dear_lane_notes(plan), *implied_notes(self.network, sought, plan), *withheld)
         design = Design(
             objective=objective,
             bound=None if bound is None else min(bound, objective),
@@ -107,7 +114,7 @@ class Problem:
             case_fingerprint=self.case.fingerprint,
             currency=self.case.settings.currency,
             version=__version__,
-            notes=(*self._notes(), *self._dear_lane_notes(plan), *implied_notes(self.network, sought, plan), *withheld),
+            notes=(about, *notes) if about else notes,
             **tabulate(network, plan),
             **provenance,
         )
@@ -193,7 +200,7 @@ def _without_idle_candidates(network: Network, goal: Goal, plan: Plan) -> Plan:
 def _remedies(network: Network, clock: Clock) -> list[str]:
     """The answer is worth a few seconds past the run's own limit. Stop still ends it."""
     remedies: list[str] = []
-    extra = Clock(min(max(clock.left, DIAGNOSIS_SECONDS[0]), DIAGNOSIS_SECONDS[1]), lambda: _is_stopped(clock))
+    extra = Clock(min(max(clock.left, DIAGNOSIS_SECONDS[0]), DIAGNOSIS_SECONDS[1]), lambda: is_stopped(clock))
     supervise(lambda: remedies.extend(elastic_reasons(network, extra)), extra)
     return remedies or [
         "The limits clash, and the search for the least change that would do ran out of time. "
@@ -201,7 +208,7 @@ def _remedies(network: Network, clock: Clock) -> list[str]:
     ]
 
 
-def _is_stopped(clock: Clock) -> bool:
+def is_stopped(clock: Clock) -> bool:
     clock.poll()
     return clock.stopped
 
@@ -222,17 +229,21 @@ def prepare(
     network = build_network(case, scenario)
     # Scales come from the case as it stands, so that a what-if and its base scenario compare.
     plain = scenario.rules == Rules() and scenario.changes == Changes()
-    base = network if plain else build_network(case, Scenario())
+    base = network if plain else build_network(case, Scenario(period=scenario.period))
     scales, notes = scales_of(case, base, scenario, earlier, clock.part(0.5))
     problem = Problem(case, scenario, network, scales, scale_notes=notes)
-    if not any(problem.shares.values()):
-        raise ScenarioError(
-            f"[weights] All the weight is on indicators without figures; the case has only {', '.join(scales)}. "
-            "Give one of these some weight, or add the figures to the case."
-        )
+    check_weighted(problem)
     if network.may_fall_short.any() and (any_weights or not _only_cost(problem.shares)):
         problem = _with_allowance(problem, options, clock)
     return problem
+
+
+def check_weighted(problem: Problem) -> None:
+    if not any(problem.shares.values()):
+        raise ScenarioError(
+            "[weights] All the weight is on indicators without figures; the case has only "
+            f"{', '.join(problem.scales)}. Give one of these some weight, or add the figures to the case."
+        )
 
 
 def attainable(problem: Problem, goal: Goal, options: Options, clock: Clock) -> Problem:

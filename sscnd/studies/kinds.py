@@ -5,6 +5,7 @@ from collections.abc import Callable
 from sscnd.studies import whatif
 from sscnd.studies.pareto import best_within, carbon_curves, pareto
 from sscnd.studies.siting import suggest
+from sscnd.studies.stacks import hedge, roadmap
 from sscnd.studies.study import Study
 from sscnd.studies.sweep import sweep
 from sscnd.studies.weighted import compare, weight_grid
@@ -17,5 +18,7 @@ STUDIES: dict[str, Callable[..., Study]] = {
     "weight_grid": weight_grid,
     "sweep": sweep,
     "suggest": lambda case, scenario, start=(), **options: suggest(case, scenario, **options),
+    "roadmap": roadmap,
+    "hedge": hedge,
     **whatif.STUDIES,
 }

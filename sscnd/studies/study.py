@@ -8,6 +8,8 @@ import pandas as pd
 
 from sscnd.model.design import RESULT_FORMAT, Design
 
+_POINTS = {"roadmap": "periods", "hedge": "futures"}
+
 
 @dataclass(frozen=True, eq=False)
 class Point:
@@ -50,7 +52,7 @@ class Study:
             for name, table in self.tables.items()
         }
         results = {point.key: point.to_dict() for point in self.points}
-        points = results if self.kind == "compare" else {"points": list(results.values())}
+        points = results if self.kind == "compare" else {_POINTS.get(self.kind, "points"): list(results.values())}
         head = {"format": RESULT_FORMAT, "kind": self.kind, **self.summary}
         return {**head, **points, "tables": tables, "notes": list(self.notes)}
 

@@ -1,6 +1,6 @@
 """Pickers for the case and the design, and the solver's settings."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import streamlit as st
@@ -58,7 +58,7 @@ def _switch(label: str, key: str, titles: dict[int, str], chosen: int, use: Call
     st.selectbox(label, titles, format_func=titles.__getitem__, key=key, help=about, on_change=change, width=300)
 
 
-def solver_settings(key: str, seconds: float | None = 10) -> dict[str, Any]:
+def solver_settings(key: str, seconds: float | None = 10, methods: Iterable[str] = METHODS) -> dict[str, Any]:
     """The solver's options, folded away. They keep their values across pages. No `seconds` leaves it to a study."""
     with st.expander("Solver settings"):
         return {
@@ -76,7 +76,7 @@ def solver_settings(key: str, seconds: float | None = 10) -> dict[str, Any]:
             ),
             "method": st.selectbox(
                 "Method",
-                METHODS,
+                list(methods),
                 format_func=METHODS.__getitem__,
                 key=f"{key}_method",
                 help="The fast search suits every case. The exact one is for small cases, and the others repeat "

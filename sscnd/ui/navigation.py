@@ -25,6 +25,8 @@ PAGES = {
     "Compare": Page("pages/5_Compare.py", "compare_arrows", "Trade-offs"),
     "Pareto": Page("pages/6_Pareto.py", "show_chart"),
     "Weights": Page("pages/7_Weights.py", "balance"),
+    "Roadmap": Page("pages/12_Roadmap.py", "timeline"),
+    "Hedge": Page("pages/13_Hedge.py", "shield"),
     "Explain": Page("pages/8_Explain.py", "lightbulb", "Make the case"),
     "Export": Page("pages/9_Export.py", "download"),
 }

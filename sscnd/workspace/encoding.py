@@ -31,7 +31,9 @@ def pool_key(case_fingerprint: str, scenario: Scenario) -> str:
     """Equal where the same designs are allowed and have the same figures, whatever the weights and scales."""
     stated = scenario.to_dict()
     rules = {name: sorted(v, key=str) if isinstance(v, list) else v for name, v in stated.get("rules", {}).items()}
-    text = json.dumps([case_fingerprint, rules, stated.get("changes", {})], sort_keys=True)
+    text = json.dumps(
+        [case_fingerprint, rules, stated.get("changes", {}), *filter(None, [scenario.period])], sort_keys=True
+    )
     return hashlib.sha256(text.encode()).hexdigest()[:32]
 
 

@@ -18,6 +18,8 @@ def check_modes(rows: Rows, findings: Findings) -> None:
         return
     existing = rows.where(rows["status"] == "existing")
     if len(existing):
+        mode = first_alike(*(existing[name] for name in ("name", "energy", "option")))
+        existing = existing.where(mode == np.arange(len(existing)))  # each has a row for each period
         first = first_alike(existing["name"])
         findings.refuse(
             existing.where(first != np.arange(len(existing)), _first=existing["_row"][first]),

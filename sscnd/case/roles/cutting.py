@@ -79,7 +79,7 @@ def _capacity_is_shared(layout: Layout, shared: dict[str, int]) -> bool:
 def _details(
     layout: Layout, site: dict[str, int], own: dict[str, int], keys: dict[str, str], chosen: np.ndarray
 ) -> Draft:
-    mode = {name: index for name, index in site.items() if name in ("energy", "option")}
+    mode = {name: index for name, index in site.items() if name in ("energy", "option", "period")}
     draft = _draft(layout, DETAILS[layout.table], {layout.table[:-1]: site["name"], **mode, **own}, keys, chosen)
     return replace(draft, source=replace(draft.source, only_adds=False))
 

@@ -114,8 +114,7 @@ def make_drafts(
     name_by_titles(reading, cast.directory)
     settle_rivals(reading, findings)
     drafts = [*_implied(cast, findings), *(draft for drafts in reading.values() for draft in drafts)]
-    for aside in ("period", "scenario"):
-        drafts = whole.one_period(drafts, aside, findings)
+    drafts = whole.date_the_rows(drafts, findings)
     for role, (gazetteer, *_) in ((role, found) for role, found in gazetteers.items() if found):
         drafts += places_from(role, gazetteer, drafts, cast.directory, findings)
     for step in (

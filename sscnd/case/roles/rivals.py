@@ -62,7 +62,7 @@ def name_by_titles(reading: Reading, directory: Directory) -> None:
 def _figures(drafts: list[Draft], table: str, column: str) -> dict[tuple[str, ...], object]:
     figures: dict[tuple[str, ...], object] = {}
     for draft in (draft for draft in drafts if draft.table == table and column in draft.cells):
-        names = [name for name in TABLES[table].key or ("name", "product") if name != "leg"]
+        names = [name for name in TABLES[table].key or ("name", "product", "period") if name != "leg"]
         keys = [draft.cells.get(name, np.full(len(draft.rows), "")) for name in names]
         for *key, cell in zip(*keys, draft.cells[column], strict=True):
             if cell != "":

@@ -8,46 +8,41 @@ import pandas as pd
 
 from sscnd.case.cells.draft import Draft, as_text
 from sscnd.case.cells.numbers import parse_degrees, parse_figure
-from sscnd.case.cells.units import Measure
 from sscnd.case.checks.settings import setting_meant
 from sscnd.case.cities import find_cities
+from sscnd.case.periods import MOST_PERIODS
 from sscnd.case.problems import ANSWERS, Findings
 from sscnd.case.questions import Choice, Entry, Question
 from sscnd.case.roles.doubts import IGNORE
 from sscnd.case.rows import among, distinct, mapped, objects
-from sscnd.case.schema import DETAILS
+from sscnd.case.schema import DETAILS, TABLES
 from sscnd.case.sheets.titles import TIER_TABLES
 from sscnd.case.words import fold, listing
 
-_MOST_PERIODS = 60
 _MOST_PAIRS = 2_000_000
-_ALL, _MEAN = Choice("all", "Add them all up"), Choice("mean", "Take their mean")
+_ALL = Choice("all", "Add them all up")
 
 
-def one_period(drafts: list[Draft], aside: str, findings: Findings) -> list[Draft]:
-    """Keep the rows of one period or scenario, and those that name none."""
-    dated = {id(draft): mapped(draft.asides[aside], as_text) for draft in drafts if aside in draft.asides}
-    periods = distinct(*dated.values()) if dated else []
-    if len(periods) < 2:
+def date_the_rows(drafts: list[Draft], findings: Findings) -> list[Draft]:
+    """A year or a scenario, in a column or along the top, is the rows' period. Of both, the second is chosen now."""
+    for draft in (draft for draft in drafts if "period" in draft.asides and "period" in TABLES[draft.table].names):
+        draft.asides |= {"scenario": draft.asides.pop("period")} if "period" in draft.cells else {}
+        if "period" in draft.asides:
+            draft.cells["period"] = draft.asides.pop("period")
+            draft.source.headers.setdefault("period", "")
+    named = {id(draft): mapped(draft.asides["scenario"], as_text) for draft in drafts if "scenario" in draft.asides}
+    if len(names := distinct(*named.values()) if named else []) < 2:
         return drafts
-    first = next(draft for draft in drafts if id(draft) in dated)
-    choices = [Choice(period, period) for period in periods[:_MOST_PERIODS]]
-    if all(draft.table == "customers" for draft in drafts if id(draft) in dated):
-        are_parts_of_a_year = len(periods) in (4, 12, 52) and not any(p[:2] in ("19", "20") for p in periods)
-        first_choice = _ALL if are_parts_of_a_year else _MEAN if len(periods) > _MOST_PERIODS else choices[0]
-        choices = list(dict.fromkeys([first_choice, *choices, _ALL, _MEAN]))
-    text = f"The figures are for more than one {aside}: {listing(periods)}. Which is to be planned?"
+    first, choices = next(d for d in drafts if id(d) in named), [Choice(name, name) for name in names[:MOST_PERIODS]]
+    choices += [_ALL] * all(draft.table == "customers" for draft in drafts if id(draft) in named)
+    text = f"The figures are for more than one scenario: {listing(names)}. Which is to be planned?"
     question = Question(
-        id=aside, text=text, blocking=True, choices=tuple(choices), recommended=choices[0].id, about_files=True
+        id="scenario", text=text, blocking=True, choices=tuple(choices), recommended=names[0], about_files=True
     )
-    answer = findings.choose(question, first.source.problem(f"It has figures for {listing(periods)}.", ""))
-    findings.notes.append(f"For the {aside}: {next(choice.label for choice in choices if choice.id == answer)}.")
-    for draft in (draft for draft in drafts if id(draft) in dated and answer == _MEAN.id):
-        stated = draft.measures.get("demand", Measure())
-        draft.measures = draft.measures | {"demand": replace(stated, factor=stated.factor / len(periods))}
-    if answer in (_ALL.id, _MEAN.id):
-        return drafts
-    return [draft.where(among(dated[id(draft)], {"", answer})) if id(draft) in dated else draft for draft in drafts]
+    answer = findings.choose(question, first.source.problem(f"It has figures for {listing(names)}.", ""))
+    findings.notes.append(f"For the scenario: {next(choice.label for choice in choices if choice.id == answer)}.")
+    kept = {"", *(names if answer == _ALL.id else [answer])}
+    return [draft.where(among(named[id(draft)], kept)) if id(draft) in named else draft for draft in drafts]
 
 
 def _plane_lanes(drafts: list[Draft], kilometres: float) -> list[Draft]:

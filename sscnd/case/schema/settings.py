@@ -11,6 +11,7 @@ _SETTING_NAMES = {
     "unlisted_lanes": "Lanes that are not listed",
     "amortisation_years": "Years to spread one-off costs over",
     "direct_delivery": "Direct delivery from plants",
+    "planned_period": "Period to plan",
 }
 SETTINGS = {
     setting.name: replace(setting, plain_name=_SETTING_NAMES[setting.name])
@@ -27,6 +28,7 @@ SETTINGS = {
                "amortization years, 摊销年限, 折旧年限"),
         text("direct_delivery", "Where plants may deliver beside distributors: on listed lanes only, or anywhere",
              "listed", "直送, 工厂直送", ("listed", "estimate")),
+        text("planned_period", "Where rows have periods: the one that a single design is for, or undated", "asked", ""),
     )
 }  # fmt: skip
 

@@ -231,4 +231,15 @@ _TABLES = (
         listed("parameters, config, 设置, 参数"),
     ),
 )  # fmt: skip
-TABLES = {table.name: table for table in _TABLES}
+_PERIOD = text(
+    "period", "The one period or future that the row holds in; its filled cells override the undated row's", "all", ""
+)
+
+
+def _dated(table: Table) -> Table:
+    if table.name in ("settings", "shipments"):
+        return table
+    return replace(table, key=(*table.key, "period") if table.key else (), columns=(*table.columns, _PERIOD))
+
+
+TABLES = {table.name: _dated(table) for table in _TABLES}

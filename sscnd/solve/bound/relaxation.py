@@ -1,6 +1,7 @@
 """The tight linear relaxation, solved roughly and quickly on the few lanes that matter."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -54,6 +55,36 @@ class Point:
     estimate: float = np.inf  # the objective of this solution, which may break rows a little
     bound: float = -np.inf
     pricing: Pricing | None = None  # that gave the bound
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Posed:
+    """One round's LP, with the typical size of each column and price of each row, and where to start from."""
+
+    matrix: sparse.csr_array
+    cost: Floats
+    lower: Floats
+    upper: Floats
+    row_lower: Floats
+    row_upper: Floats
+    sizes: Floats
+    weights: Floats
+    x: Floats
+    y: Floats
+
+    def iterated(self) -> tuple[Floats, Floats]:
+        lp, bounds = ScaledLP.of(self.matrix, self.sizes, self.weights), (self.lower, self.upper)
+        return lp.iterate(
+            self.cost, bounds, (self.row_lower, self.row_upper), (self.x, self.y), BALANCE, STEPS_PER_ROUND
+        )
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class PosedPoint(Posed):
+    """Its first columns are the allowed modes, and it holds these `rows` of the formulation."""
+
+    rows: Ints
+    read: Callable[[Floats, Floats], Point]
 
 
 class Relaxation:
@@ -140,7 +171,8 @@ class Relaxation:
         self.clock.check()
         f, net = self.f, self.network
         alive = net.sites_running(region.allowed)
-        point = self._step(point, region, alive)
+        posed = self.pose(point, region)
+        point = posed.read(*posed.iterated())
         pricing = price(f, self.row_duals(point), point.jobs, alive)
         counts = point.duals[-len(net.echelons) :]
         constant = (
@@ -150,13 +182,13 @@ class Relaxation:
         bound = pricing.constant + float(site_values(f, pricing, region.allowed, region.forced).sum())
         if bound > point.bound or point.pricing is None:
             point = replace(point, bound=max(bound, point.bound), pricing=replace(pricing, lane_reduced=np.zeros(0)))
-        return self._exchange_lanes(point, pricing.lane_reduced, alive)
+        return self.exchange_lanes(point, pricing.lane_reduced, alive)
 
-    def _step(self, point: Point, region: Region, alive: Flags) -> Point:
+    def pose(self, point: Point, region: Region) -> PosedPoint:
         f, net, programme = self.f, self.network, self.f.programme
         modes = np.flatnonzero(region.allowed)
         others = np.append(f.work[region.allowed[net.work.mode]], f.loose[programme.upper[f.loose] > 0])
-        held = net.lanes_between(alive, point.lanes)
+        held = net.lanes_between(net.sites_running(region.allowed), point.lanes)
         lanes, before_lanes = point.lanes[held], np.append(modes, others)
         linked = net.buys[lanes] != net.delivers[lanes]  # links on lanes between sites hardly ever bind
         columns = np.append(before_lanes, f.flow[lanes])
@@ -166,28 +198,40 @@ class Relaxation:
         cost[: len(modes)] += programme.cost[f.jobs_term] * slopes[modes]
         matrix, lower, upper = self._rows(region, columns, lanes[linked], intercept, slopes[modes])
         used = np.diff(matrix.indptr) > 0
-        used[self._unused_rows] = False
+        used[self._unused_rows], used[f.rows["limit_0"].span] = False, True
         rows = np.flatnonzero(used)
-        sizes = np.maximum(programme.upper[columns], 1e-9) * self._liveliness(point, modes, others, lanes)
-        lp = ScaledLP.of(matrix[rows], sizes, np.append(self._row_weights, np.ones(linked.sum()))[rows])
         duals = np.append(point.duals, point.link_duals[held][linked])
-        start = (np.append(point.activity[before_lanes], point.flows[held]), duals[rows])
-        bounds = (programme.lower[columns], programme.upper[columns])
-        x, duals[rows] = lp.iterate(cost, bounds, (lower[rows], upper[rows]), start, BALANCE, STEPS_PER_ROUND)
-        self._reprice_empty(duals, ~used)
 
-        activity, link_duals = np.zeros(self.first_lane), np.zeros(len(lanes))
-        activity[before_lanes], link_duals[linked] = x[: len(before_lanes)], duals[len(point.duals) :]
-        jobs = max(float(activity[f.run] @ net.modes.social[:, 0]), point.jobs / 4, 2.0)
-        return replace(
-            point,
-            estimate=float(cost @ x + programme.offset + programme.cost[f.jobs_term] * intercept),
-            activity=activity,
-            lanes=lanes,
-            flows=x[len(before_lanes) :],
-            duals=duals[: len(point.duals)],
-            link_duals=link_duals,
-            jobs=math.sqrt(max(point.jobs, 2.0) * jobs),  # halfway, so that the tangent settles
+        def read(x: Floats, y: Floats) -> Point:
+            duals[rows] = y
+            self._reprice_empty(duals, ~used)
+            activity, link_duals = np.zeros(self.first_lane), np.zeros(len(lanes))
+            activity[before_lanes], link_duals[linked] = x[: len(before_lanes)], duals[len(point.duals) :]
+            jobs = max(float(activity[f.run] @ net.modes.social[:, 0]), point.jobs / 4, 2.0)
+            return replace(
+                point,
+                estimate=float(cost @ x + programme.offset + programme.cost[f.jobs_term] * intercept),
+                activity=activity,
+                lanes=lanes,
+                flows=x[len(before_lanes) :],
+                duals=duals[: len(point.duals)],
+                link_duals=link_duals,
+                jobs=math.sqrt(max(point.jobs, 2.0) * jobs),  # halfway, so that the tangent settles
+            )
+
+        return PosedPoint(
+            matrix=matrix[rows],
+            cost=cost,
+            lower=programme.lower[columns],
+            upper=programme.upper[columns],
+            row_lower=lower[rows],
+            row_upper=upper[rows],
+            sizes=np.maximum(programme.upper[columns], 1e-9) * self._liveliness(point, modes, others, lanes),
+            weights=np.append(self._row_weights, np.ones(linked.sum()))[rows],
+            x=np.append(point.activity[before_lanes], point.flows[held]),
+            y=duals[rows],
+            rows=rows,
+            read=read,
         )
 
     def _rows(
@@ -233,7 +277,7 @@ class Relaxation:
         by_lane = np.minimum(by_site[net.lanes.owner[lanes]], by_site[net.stocks.site[net.lanes.head[lanes]]])
         return np.concatenate([by_mode[modes], by_other, by_lane])
 
-    def _exchange_lanes(self, point: Point, reduced: Floats, alive: Flags) -> Point:
+    def exchange_lanes(self, point: Point, reduced: Floats, alive: Flags) -> Point:
         net = self.network
         stay = (point.flows > 0) | (reduced[point.lanes] < STALE_LANE)
         reduced[point.lanes] = np.inf

@@ -56,15 +56,15 @@ def solve_part(
             raise SscndError("The solver died, perhaps for lack of memory. Close other programs and run again.")
         if result.failed and ceiling is not None:
             task.doubt()
-        if not result.finished or refused is None or (stricter := _stricter(f, refused)) is None:
+        if not result.finished or refused is None or (other := stricter(f, refused)) is None:
             unsound = refused is not None or not f.batches.within_tolerances
             task.exhausted |= result.finished and ceiling is not None
             task.blurred |= task.exhausted and unsound
             return result
-        f = stricter
+        f = other
 
 
-def _stricter(f: Formulation, refused: Plan) -> Formulation | None:
+def stricter(f: Formulation, refused: Plan) -> Formulation | None:
     """A formulation that cuts off a plan which the audit refused, if there is one to try."""
     if not f.ordered and f.network.circling(refused.lanes).any():
         return Formulation(f.network, f.goal, f.exact_jobs, ordered=True)
@@ -90,7 +90,7 @@ def _run(
         kept |= start > 0
     kept[[f.jobs, f.jobs_term]] = True
     columns = np.flatnonzero(kept)
-    programme = tightened(f, _lanes_to_link(f, kept[f.flow]))
+    programme = tightened(f, lanes_to_link(f, kept[f.flow]))
     if bounds is not None:
         last = slice(len(bounds[0]), None)
         lower, upper = np.append(bounds[0], programme.lower[last]), np.append(bounds[1], programme.upper[last])
@@ -123,7 +123,7 @@ def _run(
     return result, refused
 
 
-def _lanes_to_link(f: Formulation, usable_lanes: Flags) -> Ints:
+def lanes_to_link(f: Formulation, usable_lanes: Flags) -> Ints:
     """The cheapest lanes into each demand; rows for the others would slow the LP and hardly ever bind."""
     lanes = np.flatnonzero(usable_lanes & f.network.delivers & ~f.network.buys)
     cost = f.programme.cost[f.flow[lanes]]
@@ -131,8 +131,12 @@ def _lanes_to_link(f: Formulation, usable_lanes: Flags) -> Ints:
 
 
 def _clean_plan(f: Formulation, in_batches: Programme, columns: Ints, values: Floats) -> Plan:
-    """The plan of a MILP solution. A switch left at 1e-7 lets goods leak, so such flows are found again."""
-    programme = in_batches.on_columns(columns)
+    whole = made_whole(in_batches.on_columns(columns), values)
+    return f.plan(np.isin(f.run, columns[whole > 0.5]), columns, whole * f.column_sizes[columns])
+
+
+def made_whole(programme: Programme, values: Floats) -> Floats:
+    """A switch that the MILP left at 1e-7 lets goods leak, so such flows are found again."""
     whole = np.where(programme.integer, values.round(), values)
     if np.abs(whole - values).max(initial=0.0) > 1e-11:
         lower, upper = (np.where(programme.integer, whole, side) for side in (programme.lower, programme.upper))
@@ -141,4 +145,4 @@ def _clean_plan(f: Formulation, in_batches: Programme, columns: Ints, values: Fl
         lp.run()
         if lp.getModelStatus() == highs.Status.kOptimal:
             whole = np.array(lp.getSolution().col_value)
-    return f.plan(np.isin(f.run, columns[whole > 0.5]), columns, whole * f.column_sizes[columns])
+    return whole

@@ -16,6 +16,7 @@ from sscnd.solve.runtime.child import keep_idle, take_child
 from sscnd.solve.runtime.clock import Clock
 from sscnd.solve.runtime.highs import REFUSED
 
+PROGRAM = "sscnd.solve.runtime.highs"
 POLL_SECONDS = 0.02
 MOST_REUSED_COLUMNS = 50_000  # a process that held more is ended, to give its memory back
 
@@ -36,6 +37,11 @@ def plain_arrays(programme: Programme) -> dict[str, Any]:
     return model | {"values": matrix.data} | {name: array.astype(np.int32) for name, array in arrays.items()}
 
 
+def expect_milp() -> None:
+    """Start the process now, so that the first MILP need not wait for it."""
+    keep_idle(take_child(PROGRAM))
+
+
 def solve_milp(
     programme: Programme,
     clock: Clock,
@@ -49,7 +55,7 @@ def solve_milp(
     result = MilpResult()
     if clock.over:
         return result
-    process, reusable = take_child("sscnd.solve.runtime.highs"), False
+    process, reusable = take_child(PROGRAM), False
     try:
         options = {"mip_rel_gap": 1e-8, "mip_abs_gap": 0.0, **highs_options}
         process.send(plain_arrays(programme), start, options)

@@ -13,6 +13,7 @@ from sscnd.case.cities import all_positions, city_at, km_between, nearest_cities
 from sscnd.errors import InputError, NoDesignError
 from sscnd.model import Scenario
 from sscnd.model.arrays import Floats, sum_by
+from sscnd.model.build import case_in
 from sscnd.model.scenario_checks import check_number, check_share
 from sscnd.solve.runtime.clock import Clock
 from sscnd.solve.search import supervise
@@ -50,6 +51,7 @@ def suggest(
     The study's `summary` has the answer for `sites`; its tables `curve` and `sites` have them all.
     """
     check_seconds(seconds)
+    case = case_in(case, scenario or Scenario())
     Options(generations=generations, seed=seed)
     if (sites := int(check_number("sites", sites, whole=True, positive=True))) > MOST_SITES:
         raise InputError(f"sites is {sites}. Give at most {MOST_SITES}.")

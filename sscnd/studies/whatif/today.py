@@ -78,7 +78,7 @@ def work_out_today(
     unruled = replace(scenario, rules=Rules(whole_units=scenario.rules.whole_units))
     matched = match_shipments(case, unruled) if len(case.shipments) else None
     network = matched.network if matched else build_network(case, unruled)
-    scaling = Scenario(scaling=scenario.scaling, scales=scenario.scales).cost_only()
+    scaling = Scenario(scaling=scenario.scaling, scales=scenario.scales, period=scenario.period).cost_only()
     scales, rules = prepare(case, scaling, Options(), clock).scales, prices_only(scenario.rules)
 
     def named(network: Network, plan: Plan, how: str) -> Design:
@@ -99,6 +99,14 @@ def work_out_today(
     design = _with_stated_limits(named(eased, shipped.plan, HOW_SHIPPED), network)
     design = replace(design, notes=(*design.notes, *finding_sentences(findings, design.flows)))
     return Today(design, named(*_in_time(partial(_route, eased, shipped.plan.running, rules), clock), HOW), findings)
+
+
+def best_flows(network: Network, running: Flags, clock: Clock) -> Plan | None:
+    """For these modes under no rule but prices, serving as much as they can; None if the time runs out."""
+    try:
+        return _in_time(partial(_route, network, running, prices_only(network.rules)), clock)[1]
+    except NoDesignError:
+        return None
 
 
 def _in_time(work: Callable[[Clock], Found], clock: Clock) -> Found:

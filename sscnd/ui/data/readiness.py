@@ -9,6 +9,7 @@ from sscnd.case import LEGS, TIERS, Case, CaseError
 from sscnd.errors import InputError
 from sscnd.model import Scenario
 from sscnd.model.build import build_network
+from sscnd.model.stages import FORECAST
 from sscnd.report import for_markdown
 from sscnd.report.sentences import counted
 from sscnd.solve.diagnosis import direct_reasons
@@ -33,7 +34,7 @@ def checkup(case: Case) -> Checkup:
 @st.cache_resource(max_entries=32, show_spinner="Checking that it can be solved")
 def _checkup(fingerprint: str, _case: Case) -> Checkup:
     try:
-        network = build_network(_case, Scenario())
+        network = build_network(_case, Scenario(period=FORECAST))
     except InputError as error:
         return Checkup((), (str(error),))
     return Checkup(

@@ -27,7 +27,8 @@ from sscnd.ui.tradeoffs.picking import design_rows, show_peek, workbook_button
 from sscnd.version import __version__
 from sscnd.workspace import Run, StoredStudy
 
-PAGE_OF = {"compare": "Compare", "sweep": "Weights", "weight_grid": "Weights", "suggest": "Suggest"}
+PAGE_OF = {kind: kind.capitalize() for kind in ("compare", "suggest", "roadmap", "hedge")}
+PAGE_OF |= dict.fromkeys(("sweep", "weight_grid"), "Weights")
 PAGE_OF |= dict.fromkeys(("pareto", "best_within", "carbon_curves"), "Pareto")
 MOST_STARTS = 12
 LONGER = 2
@@ -77,7 +78,7 @@ def study_panel(desk: Desk, kind: str, draw: Draw, if_none: str) -> None:
     if run.scenario != desk.scenario:
         st.caption(":orange[:material/history:] This study was made under other weights or rules than the present.")
     run_panel(desk, run, show)
-    _earlier_runs(desk, run)
+    earlier_runs(desk, run)
 
 
 def findings(desk: Desk, run: Run, stored: StoredStudy) -> None:
@@ -163,7 +164,7 @@ def _front_runners(desk: Desk) -> list[int]:
     return [members[at].id for at in winners][:MOST_STARTS]
 
 
-def _earlier_runs(desk: Desk, shown: Run) -> None:
+def earlier_runs(desk: Desk, shown: Run) -> None:
     runs = desk.workspace.runs.all(desk.case_id, kind=shown.kind)
     if len(runs) > 1:
         titles = {run.id: " · ".join(filter(None, (f"#{run.id} {run.label}", run.scenario_name))) for run in runs}

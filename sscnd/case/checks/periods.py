@@ -1,0 +1,98 @@
+"""Which periods a case has, and which of them a single design is for."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from sscnd.case.periods import EACH, MOST_PERIODS, QUESTION, UNDATED, key_of, period_question
+from sscnd.case.problems import Findings
+from sscnd.case.questions import Choice, Question
+from sscnd.case.rows import Rows, Tables, among, distinct, first_alike, mapped
+from sscnd.case.words import fold
+
+_ALL, _MEAN = Choice("all", "Add them all up"), Choice("mean", "Take their mean")
+
+
+def _dated(tables: Tables) -> Tables:
+    return {name: rows for name, rows in tables.items() if "period" in rows.columns and (rows["period"] != "").any()}
+
+
+def _first_alike(table: str, rows: Rows) -> np.ndarray:
+    """For each row, the first with its key: an undated one, if there is one."""
+    order = np.argsort(rows["period"] != "", kind="stable")
+    first = np.empty(len(rows), dtype=int)
+    first[order] = order[first_alike(*(mapped(rows[name][order], fold) for name in key_of(table) if name != "leg"))]
+    if table == "lanes":  # a lane may leave its leg unsaid
+        clash = (rows["leg"] != "") & (rows["leg"][first] != "") & (rows["leg"] != rows["leg"][first])
+        first[clash] = np.flatnonzero(clash)
+    return first
+
+
+def _only_describe(dated: Tables) -> bool:
+    """Whether the periods tell no rows apart, as where all rows name the same one."""
+    figures = {
+        name: rows.where(~np.isnan(rows["demand"])) if name == "customers" else rows for name, rows in dated.items()
+    }
+    if any((rows["period"] == "").any() for rows in figures.values()):
+        return False
+    are_unique = all(
+        name != "customers" and len(set(_first_alike(name, rows))) == len(rows) for name, rows in dated.items()
+    )
+    return are_unique or len(distinct(*(rows["period"] for rows in dated.values()))) == 1
+
+
+def _question(dated: Tables, periods: list[str]) -> Question:
+    """It waits where the columns are headed "period", as those are meant for a roadmap or a hedge."""
+    sources = {source for rows in dated.values() for source in rows["_source"][rows["period"] != ""]}
+    is_meant = all(fold(source.headers.get("period", "period")) == "period" for source in sources)
+    has_undated = all((rows["period"] == "").any() for rows in dated.values())
+    sums = (_ALL, _MEAN) * (dated.keys() == {"customers"} and not has_undated)
+    may_wait, may_keep = is_meant and len(periods) <= MOST_PERIODS, len(periods) <= MOST_PERIODS
+    question = period_question(periods, (*[UNDATED] * has_undated, *[EACH] * may_keep, *sums), not may_wait)
+    are_parts_of_a_year = len(periods) in (4, 12, 52) and not any(re.match("19|20", period) for period in periods)
+    if sums and (are_parts_of_a_year or not may_keep):
+        first = _ALL if are_parts_of_a_year else _MEAN
+        return replace(question, choices=tuple(dict.fromkeys([first, *question.choices])), recommended=first.id)
+    return question
+
+
+def settle_periods(tables: Tables, planned: str, findings: Findings) -> str:
+    """Fill in each dated row from its undated one, so that it can be checked. Gives the period to be planned."""
+    dated = _dated(tables)
+    periods = distinct(*(rows["period"] for rows in dated.values())) if dated else []
+    if not dated or _only_describe(dated):
+        for rows in dated.values():
+            rows["period"][:] = ""
+        return ""
+    for table, rows in dated.items():
+        _fill_from_undated(table, rows)
+    if planned in (*periods, UNDATED.id) and QUESTION not in findings.interview.given:
+        return planned
+    question, source = _question(dated, periods), next(iter(dated.values()))["_source"][0]
+    answer = findings.fill(question, {"": source.problem(f"It has figures for {len(periods):,} periods.", "")}).get("")
+    if answer is None and not question.blocking:
+        return ""
+    answer = periods[0] if answer == EACH.id else str(answer or question.recommended)
+    findings.notes.append(f"For the period: {next(c.label for c in question.choices if c.id == answer)}.")
+    if answer not in (_ALL.id, _MEAN.id) and len(periods) <= MOST_PERIODS:
+        return answer
+    for table, rows in dated.items():
+        tables[table] = rows if answer in (_ALL.id, _MEAN.id) else _alone(table, rows, answer)
+        tables[table]["period"][:] = ""
+    tables["customers"]["demand"] /= len(periods) if answer == _MEAN.id else 1
+    return ""
+
+
+def _alone(table: str, rows: Rows, period: str) -> Rows:
+    first, is_own = _first_alike(table, rows), rows["period"] == period
+    return rows.where(is_own | ((rows["period"] == "") & ~among(first, set(first[is_own]))))
+
+
+def _fill_from_undated(table: str, rows: Rows) -> None:
+    first = _first_alike(table, rows)
+    overrides = (rows["period"] != "") & (rows["period"][first] == "")
+    for name, values in rows.columns.items():
+        if not name.startswith("_"):
+            blank = overrides & (np.isnan(values) if values.dtype == float else values == "")
+            values[blank] = values[first[blank]]

@@ -1,0 +1,1 @@
+"""Roadmaps and hedges in words, tables, charts and exports."""

@@ -1,0 +1,88 @@
+"""A roadmap or a hedge as a workbook, and as a report."""
+
+import pandas as pd
+
+from sscnd.case import Case
+from sscnd.model import Design, Scenario
+from sscnd.report import tables
+from sscnd.report.palette import SERIES
+from sscnd.report.provenance import assumptions_table, scenario_table
+from sscnd.report.provisional import provisional_lines, provisional_sentence
+from sscnd.report.stacks.tables import stack_tables
+from sscnd.report.stacks.words import currency_of, headline
+from sscnd.report.workbook import Sheet, Table, Target, Workbook, open_workbook
+from sscnd.studies.study import Study
+
+_DETAILS = {
+    "Sites in each": tables.utilisation,
+    "Production": tables.production,
+    "Flows": tables.flows,
+    "Unmet demand": tables.shortages,
+}
+
+
+def _provenance(case: Case, scenario: Scenario, study: Study) -> list[Table]:
+    first: Design = next(iter(study.designs.values()))
+    assumed = assumptions_table(case, first)
+    return [
+        Table("Scenario", scenario_table(scenario, currency_of(study))),
+        Table("Assumptions", assumed[assumed["Kind"] != "Score"]),
+    ]
+
+
+def write_stack(case: Case, scenario: Scenario, study: Study, target: Target) -> None:
+    stage = "Period" if study.kind == "roadmap" else "Future"
+    with open_workbook(target, provisional_sentence(study.designs.values())) as workbook:
+        workbook.add_table(Table("Summary", pd.DataFrame({study.kind.capitalize(): headline(study)})))
+        for table in stack_tables(study):
+            sheet = workbook.add_table(table)
+            if table.title in ("Year by year", "Futures"):
+                _add_charts(workbook, sheet, "line" if study.kind == "roadmap" else "column")
+        for title, make in _DETAILS.items():
+            rows = pd.concat({name: make(design) for name, design in study.designs.items()}, names=[stage])
+            if len(rows):
+                workbook.add_table(Table(title, rows.reset_index(level=0)))
+        for table in _provenance(case, scenario, study):
+            workbook.add_table(table)
+
+
+def _add_charts(workbook: Workbook, sheet: Sheet, kind: str) -> None:
+    for position, (title, starts) in enumerate((("Cost", ("Running cost", "Cost,")), ("Carbon", ("Carbon", "Target")))):
+        if columns := [name for name in sheet.frame.columns if name.startswith(starts)]:
+            chart = workbook.book.add_chart({"type": kind})
+            for name, colour in zip(columns, SERIES, strict=False):
+                look = {"line" if kind == "line" else "fill": {"color": colour}}
+                chart.add_series(
+                    {
+                        "name": name,
+                        "categories": sheet.cells(sheet.frame.columns[0]),
+                        "values": sheet.cells(name),
+                        **look,
+                    }
+                )
+            chart.set_title({"name": title, "name_font": {"size": 12}})
+            chart.set_legend({"position": "bottom"})
+            sheet.add_chart(chart, position)
+
+
+def stack_report(case: Case, scenario: Scenario, study: Study) -> str:
+    """One HTML page that opens offline. Its map is of the last period, or of the first future."""
+    from sscnd.report.html import blocks  # loads Plotly and Folium
+    from sscnd.report.stacks.figures import stack_charts
+
+    lead, *others = headline(study)
+    name, design = list(study.designs.items())[-1 if study.kind == "roadmap" else 0]
+    return blocks.page(
+        ": ".join(filter(None, (study.kind.capitalize(), design.case_name))),
+        [
+            blocks.caveat(provisional_lines(study.designs.values())),
+            blocks.paragraph(lead, "lead"),
+            *map(blocks.paragraph, others),
+            *(blocks.section(title, blocks.chart(figure)) for title, figure in stack_charts(study).items()),
+            blocks.section(f"The network in {name}", blocks.network(case, design)),
+            *(
+                blocks.titled(table, whole=True)
+                for table in (*stack_tables(study), *_provenance(case, scenario, study))
+            ),
+        ],
+    )

@@ -1,0 +1,71 @@
+"""The tables of a roadmap or a hedge, as planners read them."""
+
+import numpy as np
+import pandas as pd
+
+from sscnd.report import tables
+from sscnd.report.labels import heading, in_unit, readable
+from sscnd.report.stacks.words import currency_of
+from sscnd.report.workbook import Table
+from sscnd.studies.study import Study
+
+KEPT = "keeping today's sites"
+
+
+def by_year(study: Study) -> pd.DataFrame:
+    """A row for each year. They go by their own numbers where the periods are named after their first years."""
+    periods = study.tables["periods"]
+    starts = np.cumsum(periods["years"]) - periods["years"]
+    first = periods["period"][0]
+    is_calendar = first.isdecimal() and list(periods["period"]) == [str(int(first) + start) for start in starts]
+    years = periods.loc[periods.index.repeat(periods["years"])]
+    years = years.assign(investment=years["investment"] * ~years.index.duplicated()).reset_index(drop=True)
+    discount = (1 + study.summary["discount_rate"]) ** -years.index.to_numpy(dtype=float)
+    return years.assign(year=years.index + (int(first) if is_calendar else 1), discount=discount)
+
+
+def stack_tables(study: Study) -> list[Table]:
+    made = _roadmap(study) if study.kind == "roadmap" else _hedge(study)
+    return [Table(title, frame.dropna(axis=1, how="all")) for title, frame in made.items() if len(frame)]
+
+
+def _titled(key: str, title: str, currency: str = "") -> str:
+    """A heading with the unit of this key."""
+    return title + heading(key, currency)[len(key) :]
+
+
+def _roadmap(study: Study) -> dict[str, pd.DataFrame]:
+    years, moves, currency = by_year(study), study.tables["moves"], currency_of(study)
+    columns = {
+        "Year": years["year"].astype(str),
+        "Period": years["period"],
+        _titled("cost", "Running cost", currency): years["cost"],
+        _titled("cost", "Opening and closing", currency): years["investment"],
+        _titled("cost", "Present cost", currency): years["discount"] * (years["cost"] + years["investment"]),
+        _titled("cost", f"Cost, {KEPT}", currency): years["kept_cost"],
+        heading("carbon"): in_unit("carbon", years["carbon"]),
+        _titled("carbon", "Target"): in_unit("carbon", years["carbon_cap"]),
+        _titled("carbon", f"Carbon, {KEPT}"): in_unit("carbon", years["kept_carbon"]),
+        "Jobs": years["jobs"] if years["jobs"].any() else np.nan,
+        heading("unmet_demand"): years["unmet_demand"] if years["unmet_demand"].any() else np.nan,
+        f"Unmet, {KEPT} (units)": years["kept_unmet_demand"] if years["kept_unmet_demand"].any() else np.nan,
+    }
+    setups = {name: moves[name] if moves[name].any() else np.nan for name in ("before", "after")}
+    return {"What to do when": readable(moves.assign(**setups), currency), "Year by year": pd.DataFrame(columns)}
+
+
+def _hedge(study: Study) -> dict[str, pd.DataFrame]:
+    futures, sites, currency = study.tables["futures"], study.tables["sites"], currency_of(study)
+    columns = {"Future": futures["future"], "Probability (%)": 100 * futures["probability"]}
+    for key in ("cost", "carbon", "unmet_demand", "regret"):
+        pair = {"hedge": futures[key], "forecast's design": futures[f"forecast_{key}"]}
+        for side, values in pair.items() if key in ("cost", "regret") or any(v.any() for v in pair.values()) else ():
+            if key == "regret":
+                columns[f"Regret, {side} (% of the best score)"] = (100 * values / futures["best_score"]).round(3)
+            else:
+                columns[_titled(key, f"{heading(key).partition(' (')[0]}, {side}", currency)] = in_unit(key, values)
+    if futures["forecast_fails"].any():
+        columns["Forecast's design keeps the rules"] = futures["forecast_fails"].map({True: "No", False: "Yes"})
+    titles = {"wanted": f"Wanted by, of {len(futures)} futures", "hedge": "in_the_hedge", "forecast": "in_the_forecast"}
+    decisions = tables.decisions(next(iter(study.designs.values())))
+    return {"Futures": pd.DataFrame(columns), "Sites": readable(sites.rename(columns=titles)), "Decisions": decisions}

@@ -1,0 +1,107 @@
+"""What a roadmap or a hedge comes to, in a few plain sentences: escape them for their medium."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from sscnd.case.words import listing
+from sscnd.model.design import PROVEN_GAP
+from sscnd.report.labels import KG_PER_TONNE
+from sscnd.report.numbers import amount, percent, relative_change, rounded_up
+from sscnd.report.sentences import counted, decisions_sentence
+from sscnd.report.whatif.words import money
+from sscnd.studies.study import Study
+
+
+def currency_of(study: Study) -> str:
+    return next(iter(study.designs.values())).currency
+
+
+def headline(study: Study) -> list[str]:
+    """The answer first, and last how sure it is."""
+    sentences = _roadmap(study) if study.kind == "roadmap" else _hedge(study)
+    return [*filter(None, sentences), *study.notes, sureness(study)]
+
+
+def sureness(study: Study) -> str:
+    if (gap := study.summary["gap"]) is None:
+        return f"How far this {study.kind} is from the best possible is not proven."
+    if gap <= PROVEN_GAP:
+        return f"This is the best possible {study.kind} for these weights, proven to within 0.01%."
+    return f"No {study.kind} can score more than {percent(rounded_up(gap))} better: that is proven for the whole of it."
+
+
+def _more_or_less(fraction: float) -> str:
+    return f"{percent(abs(fraction))} {'more' if fraction > 0 else 'less'}"
+
+
+def _roadmap(study: Study) -> Iterator[str]:
+    periods, moves, currency = study.tables["periods"], study.tables["moves"], currency_of(study)
+    counts = moves["decision"].value_counts()
+    verbs = {"open": "opens {}", "close": "closes {}", "switch": "changes the energy or size of {}"}
+    does = [verb.format(counted(counts[move], "site")) for move, verb in verbs.items() if move in counts]
+    invests = f", for {money(periods['investment'].sum(), currency)}" * bool(periods["investment"].any())
+    when = f" in {listing(moves['period'].unique())}{invests}" * bool(does)
+    yield f"The roadmap {listing(does) or 'changes no site'}{when}."
+    yield _cost_of_target(study, currency)
+    yield _against_keeping(periods, study.summary["indicators"]["cost"], currency)
+    if len(short := periods["period"][periods["unmet_demand"] > 0]):
+        yield f"It leaves demand unmet in {listing(short)}, at the shortage cost."
+
+
+def _cost_of_target(study: Study, currency: str) -> str:
+    if not (target := study.summary["target"]):
+        return ""
+    total = study.summary["indicators"]
+    if target["carbon_saved"] <= 1e-6 * total["carbon"] or target["cost"] <= 1e-7 * total["cost"]:
+        return "The carbon target adds no cost: the best roadmap found for these weights costs no less without it."
+    each = money(target["cost"] / target["carbon_saved"] * KG_PER_TONNE, currency)
+    doubt = max(study.summary["gap"] or 0.0, target["gap"] or 0.0) * total["cost"] > target["cost"]
+    return (
+        f"The carbon target costs {money(target['cost'], currency)} in present cost, for "
+        f"{amount('carbon', target['carbon_saved'])} less over the years: {each} a tonne."
+        + " That is within the margin of the search, so allow more time before you rely on it."
+        * doubt
+    )
+
+
+def _against_keeping(periods: pd.DataFrame, cost: float, currency: str) -> str:
+    own = f"Its present cost over {counted(periods['years'].sum(), 'year')} is {money(cost, currency)}"
+    if periods["kept_cost"].isna().any():
+        return f"{own}."
+    kept = float(periods["worth"] @ periods["kept_cost"])
+    if len(short := periods["period"][periods["kept_unmet_demand"] > periods["unmet_demand"] * (1 + 1e-6) + 1e-6]):
+        return f"{own}. Keeping today's sites comes to {money(kept, currency)}, but falls short from {short.iloc[0]}."
+    change = relative_change(kept, cost)
+    return f"{own}: {f'{_more_or_less(change)} than' if change else 'the same as'} keeping today's sites."
+
+
+def _hedge(study: Study) -> Iterator[str]:
+    futures, sites = study.tables["futures"], study.tables["sites"]
+    yield _insurance(study)
+    yield decisions_sentence(next(iter(study.designs.values())))
+    yield f"The expected cost is {money(study.summary['indicators']['cost'], currency_of(study))}."
+    if futures["best_score"].notna().all():
+        certain = sites["name"][sites["wanted"] == len(futures)]
+        yield f"Every future wants {listing(certain, 12)}." if len(certain) else "No site is wanted by every future."
+
+
+def _insurance(study: Study) -> str:
+    futures, premium = study.tables["futures"], study.summary["forecast_premium"]
+    if study.summary["same_as_forecast"]:
+        return "The network for the plain forecast is also the best found for these futures."
+    if futures["forecast_cost"].isna().any():
+        return ""
+    pays = "The hedge"
+    if premium is not None:
+        pays = f"{_more_or_less(premium)} cost in the forecast" if abs(premium) > 1e-7 else "At no cost, the hedge"
+    short = (futures["forecast_unmet_demand"] - futures["unmet_demand"]) / futures["demand"]
+    saving = 1 - futures["cost"] / futures["forecast_cost"].replace(0, np.nan)
+    if futures["forecast_fails"].any():
+        worst = short[futures["forecast_fails"]].idxmax()
+        harm = f"leave {percent(short[worst])} more of the demand unmet" if short[worst] > 1e-6 else "break the rules"
+        return f'{pays} gives a network that holds in "{futures["future"][worst]}", where the forecast\'s would {harm}.'
+    if not saving.max() > 0:
+        return f"{pays} gives a better expected score, though it costs less in no future."
+    return f'{pays} saves {percent(saving.max())} in the future "{futures["future"][saving.idxmax()]}".'

@@ -1,0 +1,1 @@
+"""Searching a stack of networks: a roadmap or a hedge."""

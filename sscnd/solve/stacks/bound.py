@@ -1,0 +1,184 @@
+"""The relaxation of a stack, and a bound on the whole problem from its prices.
+
+The layers' own relaxations are solved together with the ties. Each layer's prices then give a line under its score,
+as a function of its modes alone, and a small LP finds the least sum of these lines that the ties allow.
+"""
+
+from collections import deque
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from sscnd.model.arrays import Floats
+from sscnd.model.matrix import Programme
+from sscnd.solve.bound.lagrange import price
+from sscnd.solve.bound.relaxation import LIMIT_WEIGHT, Posed, PosedPoint, Relaxation
+from sscnd.solve.flows.site_rules import SiteRules
+from sscnd.solve.milp.process import plain_arrays
+from sscnd.solve.runtime import highs
+from sscnd.solve.stacks.router import split_formulation
+from sscnd.solve.stacks.task import StackTask
+
+LINES_KEPT = 4
+TOLERANCE = 1e-6  # of the small LP, which is taken off its value
+
+
+class StackRelaxation:
+    """Under a carbon budget each layer is capped at all of it; a `spare` column holds what it leaves to the rest."""
+
+    def __init__(self, task: StackTask) -> None:
+        self.task, self.stack, stack = task, task.stack, task.stack
+        self.has_budget = bool(np.isfinite(stack.carbon_budget))
+        self._most_carbon = stack.carbon_budget / (stack.timeline.years if stack.timeline else np.ones(len(stack)))
+        formulations = (split_formulation(task, n, carbon) for n, carbon in enumerate(self._most_carbon))
+        self.layers = [Relaxation(f, task.clock) for f in formulations]
+        self.regions = [layer.everywhere() for layer in self.layers]
+        self.points = [layer.first_point() for layer in self.layers]
+        self.reduced: list[Floats] = [np.zeros(0)] * len(stack)  # of each layer's lanes
+        self.values = np.zeros((len(stack), len(self.layers[0].f.run)))  # of its modes
+        self.weights, self.factor = len(stack) * stack.weights, len(stack) * self.layers[0].f.factor
+        self.estimate = np.inf
+        self._lines: deque[tuple[Floats, Floats, Floats]] = deque(maxlen=LINES_KEPT)
+        self._pose_ties()
+
+    def _pose_ties(self) -> None:
+        """`ties` gains a spare column for each layer, as a part of the budget, and the row that adds them up."""
+        ties, count = self.stack.ties, len(self.stack) * self.has_budget
+        spare = np.zeros(count)
+        self.ties = Programme(
+            np.append(ties.cost * self.factor, spare),
+            0.0,
+            np.append(ties.lower, spare),
+            np.append(ties.upper, spare + 1),
+            np.zeros(len(ties.cost) + count, dtype=bool),
+            sparse.csc_array(sparse.block_diag([ties.matrix, np.ones((int(self.has_budget), count))])),
+            np.append(ties.row_lower, [count - 1.0] * self.has_budget),
+            np.append(ties.row_upper, [np.inf] * self.has_budget),
+        )
+        self._budget_rows = [layer.f.rows["limit_0"].span.start for layer in self.layers[:count]]
+        self._caps = np.array(
+            [layer.f.limits["limit_0"].limit.at_most / layer.f.limits["limit_0"].size for layer in self.layers[:count]]
+        )
+        years = self.stack.timeline.years[:count] if self.stack.timeline else spare
+        self._further = np.append(np.zeros(len(ties.cost) - self.values.size), 1 - years / max(years.sum(), 1))
+        self._tie_duals = np.zeros(len(self.ties.row_lower))
+        by_site = float(np.median(self.layers[0].capacity)) or 1.0
+        self._tie_weights = np.append(
+            np.full(len(ties.row_lower), by_site), [LIMIT_WEIGHT * self._caps.mean()] if count else []
+        )
+
+    @property
+    def use(self) -> Floats:
+        """Layers x modes."""
+        return np.array([point.activity[: self.values.shape[1]] for point in self.points])
+
+    @property
+    def allowances(self) -> Floats | None:
+        """Each layer's carbon for a year, such that they add up to the budget."""
+        if not self.has_budget:
+            return None
+        shares = np.maximum(1 - self._further[-len(self.layers) :], 1e-9)
+        return shares / shares.sum() * self._most_carbon
+
+    def improve(self) -> None:
+        self.task.clock.check()
+        posed = list(map(Relaxation.pose, self.layers, self.points, self.regions))
+        whole = self._joined(posed)
+        x, y = whole.iterated()
+        *xs, self._further = np.split(x, np.cumsum([len(part.cost) for part in posed]))
+        *ys, self._tie_duals = np.split(y, np.cumsum([len(part.weights) for part in posed]))
+        self.points = [part.read(x, y / weight) for part, x, y, weight in zip(posed, xs, ys, self.weights, strict=True)]
+        one_off = self.ties.cost[self.values.size :] @ self._further
+        self.estimate = (self.weights @ [point.estimate for point in self.points] + one_off) / self.factor
+        self._price()
+
+    def _joined(self, posed: list[PosedPoint]) -> Posed:
+        ties, run = self.ties, self.values.size
+        edges, row_edges = (np.cumsum([0, *(part.matrix.shape[axis] for part in posed)]) for axis in (1, 0))
+        allowed = np.concatenate([region.allowed for region in self.regions])
+        own = [edge + np.arange(region.allowed.sum()) for edge, region in zip(edges, self.regions, strict=False)]
+        further = edges[-1] + np.arange(len(self._further))
+        at = np.flatnonzero(np.append(allowed, further >= 0)), np.concatenate([*own, further])
+        placement = sparse.csr_array((np.ones(len(at[0])), at), shape=(len(ties.cost), edges[-1] + len(further)))
+        spare_rows = [
+            edge + np.searchsorted(part.rows, row)
+            for edge, part, row in zip(row_edges, posed, self._budget_rows, strict=False)
+        ]
+        spare_at = np.array(spare_rows, dtype=int), np.arange(len(further) - len(self._caps), len(further))
+        spares = sparse.csr_array((self._caps, spare_at), shape=(row_edges[-1], len(further)))
+        layers = sparse.hstack([sparse.block_diag([part.matrix for part in posed]), spares])
+        sizes = np.append(np.full(len(further) - len(self._caps), 0.5), np.full(len(self._caps), 0.1 / len(posed)))
+
+        def joined(name: str, last: Floats, weighted: bool = False) -> Floats:
+            weights = self.weights if weighted else np.ones(len(posed))
+            return np.concatenate([*(getattr(part, name) * w for part, w in zip(posed, weights, strict=True)), last])
+
+        return Posed(
+            matrix=sparse.csr_array(sparse.vstack([layers, ties.matrix @ placement])),
+            cost=joined("cost", ties.cost[run:], weighted=True),
+            lower=joined("lower", ties.lower[run:]),
+            upper=joined("upper", ties.upper[run:]),
+            row_lower=joined("row_lower", ties.row_lower),
+            row_upper=joined("row_upper", ties.row_upper),
+            sizes=joined("sizes", sizes),
+            weights=joined("weights", self._tie_weights, weighted=True),
+            x=joined("x", self._further),
+            y=joined("y", self._tie_duals, weighted=True),
+        )
+
+    def _price(self) -> None:
+        constants, spare_prices = np.zeros((2, len(self.layers)))
+        self.values = self.values.copy()
+        for n, (layer, point, region) in enumerate(zip(self.layers, self.points, self.regions, strict=True)):
+            alive, duals = layer.network.sites_running(region.allowed), layer.row_duals(point)
+            pricing = price(layer.f, duals, point.jobs, alive)
+            constants[n], self.values[n], self.reduced[n] = pricing.constant, pricing.mode_values, pricing.lane_reduced
+            spare_prices[n] = max(-duals[self._budget_rows[n]], 0.0) * self._caps[n] if self.has_budget else 0.0
+            self.points[n] = layer.exchange_lanes(point, pricing.lane_reduced.copy(), alive)
+        self._lines.append((constants, self.values, spare_prices))
+
+    def bound(self) -> float:
+        """Infinite where the rules on modes alone leave no choice."""
+        size = abs(self.estimate) * self.factor or 1.0
+        lp = highs.new_highs()
+        highs.load(lp, plain_arrays(self._least_sum_of_lines(size)))
+        lp.run()
+        if (status := lp.getModelStatus()) == highs.Status.kOptimal:
+            return (lp.getObjectiveValue() / 100 - TOLERANCE) * size / self.factor
+        return np.inf if status == highs.Status.kInfeasible else 0.0
+
+    def _least_sum_of_lines(self, size: float) -> Programme:
+        """The ties' columns, and one for each layer's score, in per cent of `size`."""
+        ties, count, (rules, rule_needs) = self.ties, len(self.layers), self.rules_on_modes
+        blocks, needs = [], []
+        for constants, values, spare_prices in self._lines:
+            on_modes = sparse.block_diag(list(values[:, None]))
+            on_spare = sparse.diags_array(spare_prices, format="csr")[:, : len(self._caps)]
+            on_steps = sparse.csr_array((count, len(self._further) - len(self._caps)))
+            blocks.append([-100 / size * sparse.hstack([on_modes, on_steps, on_spare]), sparse.eye_array(count)])
+            needs.append(100 / size * constants)
+        allowed = np.concatenate([region.allowed for region in self.regions])
+        return Programme(
+            np.append(100 / size * ties.cost, self.weights),
+            0.0,
+            np.zeros(len(ties.cost) + count),
+            np.concatenate([allowed, ties.upper[len(allowed) :], np.full(count, np.inf)]),
+            np.zeros(len(ties.cost) + count, dtype=bool),
+            sparse.csc_array(sparse.block_array([[ties.matrix, None], [rules, None], *blocks])),
+            np.concatenate([ties.row_lower, rule_needs, *needs]),
+            np.append(ties.row_upper, np.full(len(rule_needs) + count * len(needs), np.inf)),
+        )
+
+    @cached_property
+    def rules_on_modes(self) -> tuple[sparse.csr_array, Floats]:
+        """rows @ the ties' columns >= needs."""
+        rows, needs = [], []
+        for layer in self.layers:
+            rules, site = SiteRules(layer.f), layer.network.modes.site
+            linear, one_mode = rules.jobs_weights == 0, sparse.csr_array((-np.ones(len(site)), (site, layer.f.run)))
+            rows.append(sparse.vstack([sparse.csr_array(rules.weights[linear]), one_mode]))
+            needs += [rules.needs[linear] - 1e-9, -np.ones(one_mode.shape[0])]
+        matrix = sparse.block_diag(rows, format="csr")
+        matrix.resize((matrix.shape[0], len(self.ties.cost)))
+        return sparse.csr_array(matrix), np.concatenate(needs)

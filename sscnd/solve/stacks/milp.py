@@ -1,0 +1,154 @@
+"""The MILP of a stack: each layer's own programme, side by side, and the ties."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from sscnd.errors import SscndError
+from sscnd.model.arrays import Flags, Floats, Ints
+from sscnd.model.cuts import tightened
+from sscnd.model.formulation import Formulation
+from sscnd.model.indicators import as_vector
+from sscnd.model.matrix import Programme
+from sscnd.model.rates import Rates
+from sscnd.model.stack import Plans, Stack, modes_of
+from sscnd.solve.milp.method import lanes_to_link, made_whole, stricter
+from sscnd.solve.milp.process import MilpResult, solve_milp
+from sscnd.solve.runtime.clock import Clock
+from sscnd.solve.stacks.task import StackTask
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """Of one layer: the modes that may run, those that must, and the lanes that may be used."""
+
+    allowed: Flags
+    forced: Flags
+    lanes: Flags | None = None  # all between the allowed sites
+
+
+def solve_whole(task: StackTask, clock: Clock, on_refusal: Callable[[Plans], object], **options: Any) -> None:
+    """What this proves holds for the whole problem."""
+    formulations = task.formulations
+    while True:
+        parts = [Part(f.programme.upper[f.run] > 0, np.zeros(len(f.run), dtype=bool)) for f in formulations]
+        milp = StackMilp(task, formulations, parts)
+        result = milp.solve(clock, proves=True, **options)
+        if result.failed:
+            task.doubt()
+        if milp.refused is None:
+            return
+        on_refusal(milp.refused)
+        others = [stricter(f, plan) for f, plan in zip(formulations, milp.refused, strict=True)]
+        if not result.finished or not any(others):
+            return
+        formulations = [other or f for other, f in zip(others, formulations, strict=True)]
+
+
+class StackMilp:
+    def __init__(self, task: StackTask, formulations: Sequence[Formulation], parts: Sequence[Part]) -> None:
+        self.task, self.formulations = task, formulations
+        self.refused: Plans | None = None
+        self.last: Plans | None = None
+        self.columns = [_columns(f, part) for f, part in zip(formulations, parts, strict=True)]
+        self.edges = np.cumsum([0, *map(len, self.columns)])
+        # The programme's objective is the score times this.
+        self.factor = formulations[0].factor * len(formulations) / formulations[0].batch
+        layers = [self._layer(n, part) for n, part in enumerate(parts)]
+        self.programme = _tied(task.stack, layers, self._placement(), self._carbon(), self.factor)
+
+    def _layer(self, n: int, part: Part) -> Programme:
+        f, columns = self.formulations[n], self.columns[n]
+        open_anyway = np.append(f.network.sites_running(part.forced), True)[f.network.lanes.owner]
+        programme = tightened(f, lanes_to_link(f, np.isin(f.flow, columns) & ~open_anyway))
+        lower = programme.lower.copy()
+        lower[f.run] = part.forced
+        programme = f.in_batches(replace(programme, lower=lower)).on_columns(columns)
+        weight = self.task.stack.weights[n] * self.factor * f.batch / f.factor
+        return replace(programme, cost=programme.cost * weight, offset=programme.offset * weight)
+
+    def _placement(self) -> sparse.csr_array:
+        """The ties' columns x the MILP's. A mode that a layer may not run has no column."""
+        modes, size = len(self.formulations[0].run), len(self.task.stack.ties.cost)
+        held = [np.flatnonzero(columns < modes) for columns in self.columns]
+        steps = np.arange(modes * len(held), size)
+        tied = np.concatenate([*(n * modes + self.columns[n][at] for n, at in enumerate(held)), steps])
+        own = np.concatenate([*map(np.add, self.edges, held), self.edges[-1] + np.arange(len(steps))])
+        return sparse.csr_array((np.ones(len(tied)), (tied, own)), shape=(size, self.edges[-1] + len(steps)))
+
+    def _carbon(self) -> Floats | None:
+        """By column of the layers, over all the years."""
+        stack = self.task.stack
+        if stack.timeline is None or np.isinf(stack.carbon_budget):
+            return None
+        rates = (f.priced(Rates.of(f.network, as_vector({"carbon": 1})))[0] * f.column_sizes for f in self.formulations)
+        return np.concatenate([y * r[c] for y, r, c in zip(stack.timeline.years, rates, self.columns, strict=True)])
+
+    def _start(self) -> Floats | None:
+        best = self.task.best
+        if best is None or any(f.ordered for f in self.formulations):
+            return None
+        layers = zip(self.formulations, best, self.columns, strict=True)
+        values = [(f.solution(plan) / f.column_sizes)[columns] for f, plan, columns in layers]
+        running = modes_of(best)
+        return np.concatenate([*values, self.task.stack.tie_values(running)[running.size :]])
+
+    def _offer(self, values: Floats) -> None:
+        values, plans = made_whole(self.programme, values), []
+        for f, columns, own in zip(self.formulations, self.columns, np.split(values, self.edges[1:]), strict=False):
+            plans.append(f.plan(np.isin(f.run, columns[own > 0.5]), columns, own * f.column_sizes[columns]))
+        self.last, self.refused = plans, None if self.task.offer(plans) else plans
+
+    def _prove(self, bound: float) -> None:
+        if all(f.batches.within_tolerances for f in self.formulations):
+            blur = max(f.batches.blur(in_milp=True) / f.factor for f in self.formulations)
+            self.task.prove(bound / self.factor - blur)
+
+    def solve(self, clock: Clock, *, proves: bool = False, **options: Any) -> MilpResult:
+        if proves and not all(f.batches.safe_to_presolve for f in self.formulations):
+            options["presolve"] = "off"
+        on_bound = self._prove if proves else None
+        result = solve_milp(
+            self.programme, clock, start=self._start(), on_solution=self._offer, on_bound=on_bound, **options
+        )
+        if result.lost and self.task.best is None:
+            raise SscndError("The solver died, perhaps for lack of memory. Close other programs and run again.")
+        return result
+
+
+def _columns(f: Formulation, part: Part) -> Ints:
+    usable = f.columns_of(part.allowed)
+    if part.lanes is not None:
+        usable[f.flow] &= part.lanes
+    usable[[f.jobs, f.jobs_term]] = True
+    return np.flatnonzero(usable)
+
+
+def _tied(
+    stack: Stack, layers: list[Programme], placement: sparse.csr_array, carbon: Floats | None, factor: float
+) -> Programme:
+    ties, steps = stack.ties, ~stack.ties.integer
+
+    def joined(name: str, further: np.ndarray) -> np.ndarray:
+        return np.concatenate([*(getattr(layer, name) for layer in layers), further])
+
+    own = sparse.block_diag([layer.matrix for layer in layers], format="csr")
+    own.resize((own.shape[0], placement.shape[1]))
+    rows, lower, upper = [own, ties.matrix @ placement], ties.row_lower, ties.row_upper
+    if carbon is not None:
+        size = np.median(carbon[carbon > 0]) if carbon.any() else 1.0
+        rows.append(sparse.csr_array(np.pad(carbon / size, (0, steps.sum()))[None]))
+        lower, upper = np.append(lower, -np.inf), np.append(upper, stack.carbon_budget / size)
+    return Programme(
+        joined("cost", factor * ties.cost[steps]),
+        sum(layer.offset for layer in layers),
+        joined("lower", ties.lower[steps]),
+        joined("upper", ties.upper[steps]),
+        joined("integer", ties.integer[steps]),
+        sparse.csc_array(sparse.vstack(rows)),
+        joined("row_lower", lower),
+        joined("row_upper", upper),
+    )

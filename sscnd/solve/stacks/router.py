@@ -1,0 +1,63 @@
+"""From a choice of modes for every layer to flows that keep all the rules."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from sscnd.model.arrays import Flags, Floats
+from sscnd.model.formulation import Formulation
+from sscnd.model.goal import Limit
+from sscnd.model.indicators import as_vector
+from sscnd.model.plan import Plan
+from sscnd.solve.stacks.descent import Layer
+from sscnd.solve.stacks.milp import Part, StackMilp
+from sscnd.solve.stacks.task import StackTask
+from sscnd.solve.task import Task
+from sscnd.solve.whole.rounding import Rounding
+
+ROUTING_SHARE, ROUTING_NODES = 0.25, 200
+
+
+def split_formulation(task: StackTask, n: int, carbon: float = np.inf) -> Formulation:
+    """A layer's, with flows that may split, and with a limit on its carbon."""
+    net, goal = task.stack.networks[n], task.goals[n]
+    if net.rules.splits_freely and np.isinf(carbon):
+        return task.formulations[n]
+    limits = (Limit(as_vector({"carbon": 1.0}), carbon),) if np.isfinite(carbon) else ()
+    rules = replace(net.rules, single_sourcing=False, whole_units=False)
+    return Formulation(replace(net, rules=rules), replace(goal, limits=(*limits, *goal.limits)))
+
+
+class Router:
+    """For one thread. Where there is a carbon budget, `allowances` share it out, so that each layer can go alone."""
+
+    def __init__(self, task: StackTask, allowances: Floats | None = None) -> None:
+        self.task, self.has_allowances = task, allowances is not None
+        caps = np.full(len(task.stack), np.inf) if allowances is None else allowances
+        self.layers = [Layer(split_formulation(task, n, cap), task.clock) for n, cap in enumerate(caps)]
+
+    def route(self, running: Flags) -> None:
+        """Offer the choice, if it could be the best."""
+        task = self.task
+        split = [layer.flows(modes).plan for layer, modes in zip(self.layers, running, strict=True)]
+        plans = [plan for plan in split if plan is not None]
+        has_budget = np.isfinite(task.stack.carbon_budget)
+        if len(plans) == len(split) and task.stack.score(plans) < task.score:
+            whole = [whole for n, plan in enumerate(plans) if (whole := self._whole(n, plan)) is not None]
+            if len(whole) == len(plans) and task.offer(whole) and not has_budget:
+                return
+        elif self.has_allowances or not has_budget:
+            return
+        clock = task.clock.part(1.0 if task.options.generations else ROUTING_SHARE)
+        milp = StackMilp(task, task.formulations, [Part(modes, modes) for modes in running])
+        milp.solve(clock, mip_rel_gap=1e-4, mip_max_nodes=ROUTING_NODES)
+
+    def _whole(self, n: int, plan: Plan) -> Plan | None:
+        task, layer = self.task, self.layers[n]
+        if task.stack.networks[n].rules.splits_freely:
+            return plan
+        alone = Task(task.stack.networks[n], layer.f.goal, task.options, task.clock)
+        Rounding(alone, layer.lp, plan).offer_quickly(
+            task.clock.part(1.0 if task.options.generations else ROUTING_SHARE)
+        )
+        return alone.best

@@ -1,0 +1,46 @@
+"""Run a method on a stack in the background, while the calling thread watches the clock."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import partial
+
+from sscnd.model.arrays import Flags
+from sscnd.model.stack import Stack, modes_of
+from sscnd.solve.diagnosis import direct_reasons
+from sscnd.solve.runtime.clock import Clock
+from sscnd.solve.search import supervise
+from sscnd.solve.stacks.evolve import Evolution
+from sscnd.solve.stacks.milp import solve_whole
+from sscnd.solve.stacks.router import Router
+from sscnd.solve.stacks.task import StackTask
+from sscnd.solve.task import Options
+
+
+def search_stack(
+    stack: Stack,
+    options: Options,
+    clock: Clock,
+    start: Sequence[Flags] = (),
+    watch: Callable[[StackTask], None] | None = None,
+) -> StackTask:
+    """As `search`. Each of `start` is layers x modes."""
+    task = StackTask(stack, options, clock)
+    while True:
+        supervise(partial(_run, task, start), task.clock, watch and partial(watch, task))
+        if clock.over or task.best is None or (unit := task.better_unit()) is None:
+            return task
+        earlier, task = task, StackTask(stack, options, clock, unit)
+        task.best, task.score, task.bound, task.trace = earlier.best, earlier.score, earlier.bound, earlier.trace
+
+
+def _run(task: StackTask, start: Sequence[Flags]) -> None:
+    if any(direct_reasons(net) for net in task.stack.networks):
+        task.prove(math.inf)
+        return
+    router = Router(task)
+    for running in start:
+        router.route(running)
+    if task.options.method == "exact":
+        solve_whole(task, task.clock, lambda plans: router.route(modes_of(plans)))
+    else:
+        Evolution(task, router, start).run()

@@ -1,0 +1,103 @@
+"""One search of a stack: its layers' formulations, and the best that has been found and proven."""
+
+import logging
+import math
+import threading
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from sscnd.model.formulation import DEAREST, Formulation
+from sscnd.model.goal import Goal
+from sscnd.model.implied import as_held
+from sscnd.model.rates import Rates
+from sscnd.model.stack import Plans, Stack
+from sscnd.solve.runtime.clock import Clock
+from sscnd.solve.scales.units import HEADROOM
+from sscnd.solve.task import CLOSED_GAP, REFUTING_GAP, Options
+
+log = logging.getLogger(__name__)
+
+
+class StackTask:
+    """As a Task. Every layer counts its score in one `unit`, which is at least `least_unit`."""
+
+    def __init__(self, stack: Stack, options: Options, clock: Clock, least_unit: float = 0.0) -> None:
+        self.stack = replace(stack, networks=tuple(map(as_held, stack.networks, stack.goals)))
+        self.options, self.clock, self._least_unit = options, clock.part(), least_unit
+        self.best: Plans | None = None
+        self.score = math.inf
+        self.bound: float | None = None
+        self.trace: list[tuple[float, float]] = []
+        self.generation = 0
+        self._doubted, self._lock = False, threading.Lock()
+
+    @cached_property
+    def unit(self) -> float:
+        """The last layer's usual one; but a shortage is often meant to be paid, however dear."""
+        net, goal = self.stack.networks[-1], self.stack.goals[-1]
+        rates, jobs = Rates.of(net, goal.prices), max(net.modes.social[:, 0].sum() / 8, 1.0)
+        usual = rates.usual_unit(1 / jobs)
+        return max(usual, min(rates.shortage.max() / DEAREST, 100 * usual), self._least_unit)
+
+    @cached_property
+    def goals(self) -> list[Goal]:
+        return [replace(goal, unit=self.unit) for goal in self.stack.goals]
+
+    @cached_property
+    def formulations(self) -> list[Formulation]:
+        return [Formulation(net, goal) for net, goal in zip(self.stack.networks, self.goals, strict=True)]
+
+    def better_unit(self) -> float | None:
+        """One to search again in, where the best design pays figures that the formulations lowered."""
+        if self.best is None or self.gap <= CLOSED_GAP or "unit" not in vars(self):
+            return None
+        layers = zip(self.stack.networks, self.stack.goals, self.best, strict=True)
+        dearest = max(Rates.of(net, goal.prices).dearest(plan) for net, goal, plan in layers)
+        return HEADROOM * dearest / DEAREST if dearest > DEAREST * self.unit * (1 + 1e-9) else None
+
+    @property
+    def plans(self) -> Plans:
+        """The best, where the caller knows that there are some."""
+        assert self.best is not None
+        return self.best
+
+    @property
+    def infeasible(self) -> bool:
+        return self.best is None and self.bound == math.inf
+
+    @property
+    def gap(self) -> float:
+        if self.best is None or self.bound is None:
+            return math.inf
+        return max(self.score - self.bound, 0.0) / self.score if self.score > 0 else 0.0
+
+    def offer(self, plans: Plans) -> bool:
+        """Keep plans that are better. False says that they were, but failed the audit."""
+        if (score := self.stack.score(plans)) >= self.score * (1 - 1e-12):
+            return True
+        if fault := next(self.stack.faults(plans), None):
+            log.debug("A stack failed the audit: %s", fault)
+            return False
+        with self._lock:
+            if score < self.score:
+                self.best, self.score = tuple(plans), score
+                self.trace.append((self.clock.started + self.clock.elapsed, score))
+        self._end_if_settled()
+        return True
+
+    def prove(self, bound: float) -> None:
+        with self._lock:
+            self.bound = None if self._doubted else float(np.fmax(self.bound or 0.0, bound))
+        self._end_if_settled()
+
+    def doubt(self) -> None:
+        with self._lock:
+            self._doubted, self.bound = True, None
+
+    def _end_if_settled(self) -> None:
+        if (self.bound or 0.0) > self.score * (1 + REFUTING_GAP) > 0:
+            self.doubt()
+        if self.infeasible or self.gap <= CLOSED_GAP:
+            self.clock.end()

@@ -1,0 +1,148 @@
+"""Why a roadmap or a hedge has no plans: the first period or future that fails, and what can be reached there."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import NoReturn
+
+import numpy as np
+
+from sscnd.errors import InfeasibleError, NoDesignError
+from sscnd.model.arrays import Flags
+from sscnd.model.goal import Goal
+from sscnd.model.indicators import as_vector
+from sscnd.model.stack import Stack, modes_of
+from sscnd.solve.diagnosis import direct_reasons
+from sscnd.solve.problem import Problem, is_stopped
+from sscnd.solve.runtime.clock import Clock
+from sscnd.solve.search import end_at_first_design, search
+from sscnd.solve.stacks.search import search_stack
+from sscnd.solve.stacks.task import StackTask
+from sscnd.solve.task import Options
+
+FRUITLESS_GENERATIONS, FRUITLESS_SECONDS, FRUITLESS_SHARE = 4, 3.0, 0.4
+DIAGNOSIS_SECONDS = (8.0, 40.0)
+CLOSE_ENOUGH = 0.01  # the gap at which the least carbon is known well enough
+CARBON, NOTHING = Goal(as_vector({"carbon": 1.0})), Goal(as_vector({}))
+
+
+def give_up_when_fruitless(watch: Callable[[StackTask], None] | None) -> Callable[[StackTask], None]:
+    def watching(task: StackTask) -> None:
+        if watch:
+            watch(task)
+        has_tried = task.generation >= FRUITLESS_GENERATIONS and task.clock.elapsed > FRUITLESS_SECONDS
+        is_late = task.generation > 0 and task.clock.elapsed > FRUITLESS_SHARE * task.clock.seconds
+        if task.best is None and (has_tried or is_late) and not task.options.generations:
+            task.clock.end()
+
+    return watching
+
+
+def no_design(clock: Clock, near_miss: str = "") -> NoReturn:
+    if clock.stopped:
+        raise NoDesignError("The run was stopped before it found a design. Run it again, and let it go on longer.")
+    advice = f"Allow more time, or loosen the tightest rules. {near_miss}".strip()
+    raise NoDesignError(f"No design was found in time, though one may exist. {advice}")
+
+
+def explain_failure(problems: Sequence[Problem], failed: StackTask, clock: Clock) -> list[Flags]:
+    """Raise the error that says why there are no plans; or else give any start that shows that there may be some."""
+    stack, options = failed.stack, Options(seed=failed.options.seed, workers=failed.options.workers)
+    if not failed.infeasible and not failed.generation:
+        no_design(clock)
+    extra = Clock(float(np.clip(0.6 * clock.left, *DIAGNOSIS_SECONDS)), lambda: is_stopped(clock))
+    start: list[Flags] = []
+    for count, problem in enumerate(problems, 1):
+        if stack.timeline is None:
+            _check_alone(problem, options, extra.part(1 / (len(problems) - count + 1)))
+        else:
+            start = _check_period(problem, stack.first(count), options, extra.part(0.6))
+    if np.isfinite(stack.carbon_budget):
+        start = _check_budget(stack, options, extra)
+    if failed.infeasible and stack.timeline is None:
+        raise InfeasibleError(
+            [
+                "Each future has a network of its own, but no one network keeps the rules in all of them. Give unmet "
+                "demand a cost, or loosen the rules of the worst future."
+            ]
+        )
+    if failed.infeasible:
+        raise InfeasibleError(["The limits on investment and carbon clash. Loosen them one at a time."])
+    return start
+
+
+def _check_alone(problem: Problem, options: Options, clock: Clock) -> None:
+    task = search(problem.network, problem.goal_for({"cost": 1.0}), options, clock, watch=end_at_first_design)
+    if task.infeasible:
+        try:
+            problem.explain_failure(task, clock)
+        except InfeasibleError as error:
+            raise InfeasibleError(f'In "{problem.scenario.period}": {reason}' for reason in error.reasons) from None
+
+
+def _least_carbon(stack: Stack, limit: float, options: Options, clock: Clock) -> StackTask:
+    """Ends once it is within the limit, or is known well enough to be beyond it."""
+
+    def end_when_known(task: StackTask) -> None:
+        if (task.best is not None and task.score <= limit) or ((task.bound or 0.0) > limit and task.gap < CLOSE_ENOUGH):
+            task.clock.end()
+
+    return search_stack(stack, options, clock, watch=end_when_known)
+
+
+def _tonnes(kilograms: float) -> str:
+    return f"{kilograms / 1000:,.{0 if kilograms >= 1e5 else 2}f} t"
+
+
+def _check_period(problem: Problem, so_far: Stack, options: Options, clock: Clock) -> list[Flags]:
+    """The last of these periods, given all that the earlier ones must keep."""
+    assert so_far.timeline is not None
+    name, net, earlier = problem.scenario.period, so_far.networks[-1], len(so_far) - 1
+    cap, uncapped = net.rules.max_carbon, replace(net, rules=replace(net.rules, max_carbon=None))
+    if reasons := direct_reasons(uncapped):
+        raise InfeasibleError(f'In "{name}": {reason}' for reason in reasons)
+    timeline, weights = replace(so_far.timeline, carbon_budget=math.inf), np.full(len(so_far), 1 / len(so_far))
+    goals = (*[NOTHING] * earlier, Goal(CARBON.prices * len(so_far)))
+    stack = Stack((*so_far.networks[:-1], uncapped), goals, weights, timeline)
+    reach = _least_carbon(stack, math.inf if cap is None else cap, options, clock.part(0.8))
+    limited = " within the limits on investment" * bool(np.isfinite(timeline.max_investment).any())
+    if reach.infeasible:
+        _check_alone(replace(problem, network=uncapped), options, clock)
+        raise InfeasibleError(
+            [f'"{name}" is the first period that fails: no network for it can be had{limited}. Raise them.']
+        )
+    if cap is not None and (reach.bound or 0.0) > cap:
+        least = (
+            f"The least found is {_tonnes(reach.score)}"
+            if reach.best
+            else f"No network emits under {_tonnes(reach.bound or 0)}"
+        )
+        raise InfeasibleError(
+            [
+                f'"{name}" is the first period whose carbon target is out of reach{limited}: it asks for '
+                f"{_tonnes(cap)} a year. {least}. Ease the target, give it longer, or add cleaner candidates."
+            ]
+        )
+    if cap is not None and cap < reach.score < math.inf:
+        no_design(clock, f'The least carbon found for "{name}" is {_tonnes(reach.score)}, against {_tonnes(cap)}.')
+    return [modes_of(reach.best)] if reach.best else []
+
+
+def _check_budget(stack: Stack, options: Options, clock: Clock) -> list[Flags]:
+    assert stack.timeline is not None
+    budget, years = stack.carbon_budget, stack.timeline.years
+    goals = (Goal(CARBON.prices * years.sum()),) * len(stack)
+    reach = _least_carbon(
+        Stack(stack.networks, goals, years / years.sum(), replace(stack.timeline, carbon_budget=math.inf)),
+        budget,
+        options,
+        clock,
+    )
+    if reach.best is not None and (reach.bound or 0.0) > budget:
+        raise InfeasibleError(
+            [
+                f"The carbon budget of {_tonnes(budget)} over {years.sum()} years is out of reach. The least found is "
+                f"{_tonnes(reach.score)}. Raise it, or add cleaner candidates."
+            ]
+        )
+    return [modes_of(reach.best)] if reach.best else []
