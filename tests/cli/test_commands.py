@@ -131,3 +131,21 @@ def test_the_baseline_of_shipments_comes_with_its_findings_and_the_fit(sscnd):
     result = read_json("today.json")
     assert [(row["finding"], row["quantity"]) for row in result["findings"]] == [("Filled in", 6)]
     assert result["books"][0]["modelled"] == 4 and "95% less than the 80 paid" in outcome.out
+
+
+def test_roadmap_takes_the_cases_own_years_and_solve_asks_for_one(sscnd):
+    Path("case/customers.csv").write_text("name,latitude,longitude,demand,year\nTown,31,115,10,1\nTown,31,115,60,2\n")
+    sscnd(f"roadmap case --cost-only {EXACT} --json r.json --xlsx r.xlsx --html r.html")
+    result = read_json("r.json")
+    assert [period["indicators"]["cost"] for period in result["periods"]] == [120, 370]
+    assert (result["indicators"]["cost"], result["status"]) == (490, "optimal")
+    assert "period" in sscnd("solve case", code=2).err
+    sscnd(f"solve case --period 2 --cost-only {EXACT} --start r.json --json one.json")
+    assert read_json("one.json")["indicators"]["cost"] == 370
+
+
+def test_hedge_writes_a_result_for_each_future(sscnd):
+    future = '[[futures]]\nname = "{}"\nprobability = 0.5\nchanges = {{ capacity = {{ Coal = {} }} }}\n'
+    Path("s.toml").write_text(future.format("Plain", 1) + future.format("Flood", 0))
+    assert "Flood" in sscnd(f"hedge case --scenario s.toml --cost-only {EXACT} --json h.json").out
+    assert [future["indicators"]["cost"] for future in read_json("h.json")["futures"]] == [170, 170]

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from sscnd.case.words import listing
+from sscnd.case.words import listing, with_and
 from sscnd.model.design import PROVEN_GAP
 from sscnd.report.labels import KG_PER_TONNE
 from sscnd.report.numbers import amount, percent, relative_change, rounded_up
@@ -38,12 +38,12 @@ def _more_or_less(fraction: float) -> str:
 
 def _roadmap(study: Study) -> Iterator[str]:
     periods, moves, currency = study.tables["periods"], study.tables["moves"], currency_of(study)
-    counts = moves["decision"].value_counts()
+    counts = moves.drop_duplicates(["decision", "tier", "name"])["decision"].value_counts()
     verbs = {"open": "opens {}", "close": "closes {}", "switch": "changes the energy or size of {}"}
     does = [verb.format(counted(counts[move], "site")) for move, verb in verbs.items() if move in counts]
     invests = f", for {money(periods['investment'].sum(), currency)}" * bool(periods["investment"].any())
-    when = f" in {listing(moves['period'].unique())}{invests}" * bool(does)
-    yield f"The roadmap {listing(does) or 'changes no site'}{when}."
+    when = f", in {listing(moves['period'].unique())}{invests}" * bool(does)
+    yield f"The roadmap {with_and(does) or 'changes no site'}{when}."
     yield _cost_of_target(study, currency)
     yield _against_keeping(periods, study.summary["indicators"]["cost"], currency)
     if len(short := periods["period"][periods["unmet_demand"] > 0]):

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 
+from sscnd.case.words import with_and
 from sscnd.model import INDICATORS, Design
 from sscnd.model.design import PROVEN_GAP
 from sscnd.report.labels import CARBON_UNIT, KG_PER_TONNE, label, unit
@@ -119,7 +120,7 @@ def _move(name: str, before: float, after: float, currency: str) -> str:
 def _listed(phrases: list[str], rest: str) -> str:
     if (others := len(phrases) - _MOST_NAMED) > 1:
         phrases = [*phrases[:_MOST_NAMED], f"{rest} on {others} other indicators"]
-    return " and ".join(filter(None, (", ".join(phrases[:-1]), *phrases[-1:])))
+    return with_and(phrases)
 
 
 def _curve_sentences(points: Sequence[Point]) -> Iterator[str]:

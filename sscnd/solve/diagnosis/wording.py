@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 
+from sscnd.case.words import with_and
 from sscnd.model.network import TIERS, Network
 
 MOST_NAMES = 6
@@ -35,7 +36,7 @@ def listed(items: Iterable[str]) -> str:
     names = list(items)
     if len(names) > MOST_NAMES:
         names[MOST_NAMES - 1 :] = [f"{len(names) - MOST_NAMES + 1:,} more"]
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+    return with_and(names)
 
 
 def quoted(names: Iterable[str]) -> str:

@@ -6,6 +6,7 @@ import numpy as np
 import streamlit as st
 
 from sscnd.case import LEGS, TIERS, Case, CaseError
+from sscnd.case.words import with_and
 from sscnd.errors import InputError
 from sscnd.model import Scenario
 from sscnd.model.build import build_network
@@ -50,7 +51,7 @@ def _checkup(fingerprint: str, _case: Case) -> Checkup:
 
 def case_sentence(case: Case) -> str:
     counts = [counted(number, tier) for tier in TIERS if (number := getattr(case, f"{tier}s")["name"].nunique())]
-    return " and ".join(filter(None, (", ".join(counts[:-1]), counts[-1])))
+    return with_and(counts)
 
 
 def is_ready(case: Case) -> bool:
