@@ -4,7 +4,6 @@ In the folder's best_known.csv, the objective of such a case reads "freight with
 """
 
 import argparse
-import csv
 import re
 from collections.abc import Iterator
 from pathlib import Path
@@ -13,13 +12,14 @@ import numpy as np
 import pandas as pd
 
 import sscnd
+from benchmarks.solver.entries import known_in
 from sscnd.case.cities import cities_of
 
 
 def known_values(folder: Path) -> Iterator[tuple[Path, int, float]]:
-    for row in csv.DictReader((folder / "best_known.csv").read_text(encoding="utf-8").splitlines()):
-        if sites := re.fullmatch(r"freight with (\d+) sites", row["objective"]):
-            yield folder / row["case"], int(sites[1]), float(row["value"])
+    for entry in known_in(folder):
+        if sites := re.fullmatch(r"freight with (\d+) sites", entry.objective):
+            yield entry.folder, int(sites[1]), entry.best
 
 
 def scattered_customers(count: int) -> sscnd.Case:

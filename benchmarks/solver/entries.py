@@ -23,7 +23,7 @@ class Entry:
 
     @property
     def label(self) -> str:
-        return f"{self.folder.name}, {self.objective.split()[0]}"
+        return f"{self.folder.name}, {self.objective.removesuffix('.toml')}"
 
     @property
     def case(self) -> sscnd.Case:
@@ -41,6 +41,10 @@ class Entry:
         return replace(scenario.cost_only(), scales={"cost": 1.0}) if self.objective.startswith("cost") else scenario
 
     @property
+    def stages(self) -> int:
+        return len(self.scenario.periods or self.scenario.futures) or len(self.case.periods)
+
+    @property
     def seconds(self) -> float:
         lanes = len(build_network(self.case, self.scenario).lanes.tail)
         return next(seconds for most, seconds in SECONDS_BY_LANES if lanes <= most)
@@ -51,12 +55,15 @@ def _read(folder: Path) -> sscnd.Case:
     return sscnd.read_case(folder)
 
 
+def known_in(folder: Path) -> list[Entry]:
+    table = folder / "best_known.csv"
+    rows = csv.DictReader(table.read_text(encoding="utf-8").splitlines() if table.exists() else [])
+    return [Entry(folder / row["case"], row["objective"], float(row["value"])) for row in rows]
+
+
 def entries_in(folder: Path) -> list[Entry]:
-    """Those in best_known.csv; then, with no value known, the other cases that have a triple.toml."""
-    listed = []
-    if (table := folder / "best_known.csv").exists():
-        rows = csv.DictReader(table.read_text(encoding="utf-8").splitlines())
-        listed = [Entry(folder / row["case"], row["objective"], float(row["value"])) for row in rows]
+    """The single designs in best_known.csv; then, with no value known, the other cases that have a triple.toml."""
+    listed = [entry for entry in known_in(folder) if not entry.objective.startswith("freight") and not entry.stages]
     others = sorted({path.parent for path in folder.glob("*/triple.toml")} - {entry.folder for entry in listed})
     return listed + [Entry(case, objective) for case in others for objective in ("cost", "triple")]
 

@@ -12,6 +12,7 @@ from sscnd.report.stacks.words import currency_of
 from sscnd.studies.study import Study
 
 MOST_SITES, HEIGHT = 30, 260
+_HATCHED = {"color": WORSE, "pattern": {"shape": "/"}}
 _KEPT_LINE = {"name": KEPT.capitalize(), "mode": "lines", "line": {"color": NEUTRAL, "dash": "dot", "shape": "hvh"}}
 
 
@@ -84,12 +85,13 @@ def _path(years: pd.DataFrame, name: str) -> go.Figure:
 
 def _futures(study: Study) -> go.Figure:
     futures, figure = study.tables["futures"], go.Figure()
-    remarks = futures["forecast_fails"].map({True: "breaks the rules, or serves less", False: ""})
-    for name, column, colour, text in (
-        ("Hedge", "cost", SERIES[0], None),
-        ("Forecast's design", "forecast_cost", NEUTRAL, remarks),
+    fails, rival = futures["forecast_fails"], futures["forecast_cost"]
+    for name, costs, side, marker in (
+        ("Hedge", futures["cost"], "hedge", {"color": SERIES[0]}),
+        ("Forecast's design", rival[~fails], "forecast", {"color": NEUTRAL}),
+        ("Forecast's design, short or against the rules", rival[fails], "forecast", _HATCHED),
     ):
-        figure.add_bar(y=futures.index, x=futures[column], name=name, marker_color=colour, orientation="h", text=text)
+        figure.add_bar(y=costs.index, x=costs, name=name, marker=marker, orientation="h", offsetgroup=side)
     figure.update_yaxes(tickvals=futures.index, ticktext=list(map(short_name, futures["future"])), autorange="reversed")
     figure.update_xaxes(title=for_plotly(heading("cost", currency_of(study))))
     return styled(figure, 110 + 34 * len(futures))

@@ -57,6 +57,8 @@ def _roadmap(study: Study) -> dict[str, pd.DataFrame]:
 def _hedge(study: Study) -> dict[str, pd.DataFrame]:
     futures, sites, currency = study.tables["futures"], study.tables["sites"], currency_of(study)
     columns = {"Future": futures["future"], "Probability (%)": 100 * futures["probability"]}
+    if futures["forecast_fails"].any():
+        columns["Forecast's design holds"] = futures["forecast_fails"].map({True: "No", False: "Yes"})
     for key in ("cost", "carbon", "unmet_demand", "regret"):
         pair = {"hedge": futures[key], "forecast's design": futures[f"forecast_{key}"]}
         for side, values in pair.items() if key in ("cost", "regret") or any(v.any() for v in pair.values()) else ():
@@ -64,8 +66,6 @@ def _hedge(study: Study) -> dict[str, pd.DataFrame]:
                 columns[f"Regret, {side} (% of the best score)"] = (100 * values / futures["best_score"]).round(3)
             else:
                 columns[_titled(key, f"{heading(key).partition(' (')[0]}, {side}", currency)] = in_unit(key, values)
-    if futures["forecast_fails"].any():
-        columns["Forecast's design keeps the rules"] = futures["forecast_fails"].map({True: "No", False: "Yes"})
     titles = {"wanted": f"Wanted by, of {len(futures)} futures", "hedge": "in_the_hedge", "forecast": "in_the_forecast"}
     decisions = tables.decisions(next(iter(study.designs.values())))
     return {"Futures": pd.DataFrame(columns), "Sites": readable(sites.rename(columns=titles)), "Decisions": decisions}

@@ -42,7 +42,7 @@ def _roadmap(study: Study) -> Iterator[str]:
     verbs = {"open": "opens {}", "close": "closes {}", "switch": "changes the energy or size of {}"}
     does = [verb.format(counted(counts[move], "site")) for move, verb in verbs.items() if move in counts]
     invests = f", for {money(periods['investment'].sum(), currency)}" * bool(periods["investment"].any())
-    when = f", in {listing(moves['period'].unique())}{invests}" * bool(does)
+    when = f", in {with_and(list(moves['period'].unique()))}{invests}" * bool(does)
     yield f"The roadmap {with_and(does) or 'changes no site'}{when}."
     yield _cost_of_target(study, currency)
     yield _against_keeping(periods, study.summary["indicators"]["cost"], currency)

@@ -32,12 +32,12 @@ class _Cell(NamedTuple):
 
 
 _CHANGES = {
-    "demand": _Cell("Demand (% change)", "changes", 100, 1),
-    "energy_price": _Cell("Energy prices (%)", "changes", 100, 1),
-    "freight_cost": _Cell("Freight rates (%)", "changes", 100, 1),
-    "unit_cost": _Cell("Unit costs (%)", "changes", 100, 1),
-    "carbon_price": _Cell("Carbon price, a tonne", "rules", KG_PER_TONNE),
-    "max_carbon": _Cell("Carbon cap (t a year)", "rules", 1 / KG_PER_TONNE),
+    "demand": _Cell("Demand (+%)", "changes", 100, 1),
+    "energy_price": _Cell("Energy (+%)", "changes", 100, 1),
+    "freight_cost": _Cell("Freight (+%)", "changes", 100, 1),
+    "unit_cost": _Cell("Unit cost (+%)", "changes", 100, 1),
+    "carbon_price": _Cell("Price of a t CO₂", "rules", KG_PER_TONNE),
+    "max_carbon": _Cell("Cap (t CO₂)", "rules", 1 / KG_PER_TONNE),
 }
 _CELLS = {
     "periods": {"years": _Cell("Years", ""), **_CHANGES, "max_investment": _Cell("Investment limit", "")},
@@ -103,6 +103,7 @@ def stages_table(desk: Desk, section: str) -> None:
     )
     formats: dict[str, Any] = {cell.title: st.column_config.NumberColumn(format="%,.8g") for cell in cells.values()}
     formats["Also"] = st.column_config.TextColumn(disabled=True) if frame["Also"].any() else None
+    formats["Name"] = st.column_config.TextColumn(pinned=True)
     rows = st.data_editor(frame, key=key, num_rows="dynamic", hide_index=True, column_config=formats, placeholder="")
     with errors_as_messages():
         edited = [
