@@ -124,3 +124,23 @@ def test_customers_alone_are_a_case_that_cannot_be_solved():
     assert list(asked_of(case)) == ["weights", "freight_rate"]
     with pytest.raises(CaseError, match="no plants.*suggested"):
         solve(case)
+
+
+ALONE = {"plants": None, "customers": None}
+TAKEN = {"demand_from_shipments": "yes", "unplaced": "suggested"}
+PARTLY_DIRECT = "from,to,quantity\nParis,Lyon,9\nLyon,Nice,5\nLyon,Grenoble,4\nParis,Lille,50\nParis,Dijon,2\n"
+
+
+def test_a_case_built_from_shipments_may_deliver_as_they_do():
+    case = read(TAKEN, **ALONE, shipments=PARTLY_DIRECT)
+    assert said(case.notes, "from Paris to Lille", "direct_delivery")
+    assert ["Paris", "Lille"] in rows(solve(case, Scenario().cost_only(), method="exact").flows, "from", "to")
+    forbidden = read(TAKEN | {"direct_delivery": "listed"}, **ALONE, shipments=PARTLY_DIRECT)
+    assert forbidden.settings.direct_delivery == "listed"
+
+
+def test_direct_shipments_beside_a_whole_case_raise_the_question():
+    tables = {"plants": EXISTING, "distributors": "name,city,status\nA,Nanjing,existing\nB,Tianjin,existing\n"}
+    without, case = read(**tables), read(**tables, shipments=SHIPPED)
+    assert "direct_delivery" not in asked_of(without) and case.fingerprint == without.fingerprint
+    assert "from Jinan to Beijing" in asked_of(case)["direct_delivery"].text

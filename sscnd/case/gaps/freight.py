@@ -7,9 +7,10 @@ import numpy as np
 from sscnd.case import factors
 from sscnd.case.case import Settings
 from sscnd.case.checks.lanes import built_in_mode, default_mode
+from sscnd.case.gaps.shipments import is_built_from_shipments
 from sscnd.case.problems import ANSWERS, Findings, problem_at
 from sscnd.case.questions import Choice, Entry, Question
-from sscnd.case.rows import Tables, distinct
+from sscnd.case.rows import Tables, among, distinct
 from sscnd.case.schema import MAIN_LEGS
 from sscnd.case.words import listing
 
@@ -44,6 +45,17 @@ def ask_for_rates(tables: Tables, modes: set[str], currency: str, findings: Find
             transport["cost"][transport["mode"] == mode] = rate
 
 
+def _direct_shipments(tables: Tables) -> str:
+    """In words. A name that is a distributor's too proves nothing."""
+    shipments, depots = tables["shipments"], set(tables["distributors"]["name"])
+    plants, customers = (set(tables[table]["name"]) - depots for table in ("plants", "customers"))
+    by_names = among(shipments["from"], plants) & among(shipments["to"], customers) & (shipments["leg"] == "")
+    direct = shipments.where((by_names | (shipments["leg"] == "plant-customer")) & (shipments["quantity"] > 0))
+    if not len(direct):
+        return ""
+    return f"Some shipments go straight from a plant to a customer, as from {direct['from'][0]} to {direct['to'][0]}."
+
+
 def _why_deliveries_may_be_direct(tables: Tables) -> str:
     plants, depots = tables["plants"], tables["distributors"]
     names = distinct(depots["name"])
@@ -60,9 +72,15 @@ def ask_about_direct_delivery(tables: Tables, settings: Settings, findings: Find
     """Asked only where the tables suggest that not everything goes through a distributor."""
     says_how = settings.direct_delivery or np.isin(tables["lanes"]["leg"], MAIN_LEGS[2:]).any()
     has_places = not any(np.isnan(tables[table]["latitude"]).any() for table in ("plants", "customers"))
-    if says_how or not has_places or not len(tables["distributors"]):
+    if says_how or not len(tables["distributors"]):
         return settings
-    if not (reason := _why_deliveries_may_be_direct(tables)):
+    shipped = _direct_shipments(tables)
+    if shipped and is_built_from_shipments(findings) and "direct_delivery" not in findings.interview.given:
+        findings.notes.append(f'{shipped} So designs may too. To forbid it, set direct_delivery to "listed".')
+        return replace(settings, direct_delivery="estimate")
+    if shipped:
+        reason = f"{shipped} As it stands no design may, so the best can cost more than today."
+    elif not (reason := _why_deliveries_may_be_direct(tables) * has_places):
         return settings
     question = Question(
         id="direct_delivery",

@@ -17,7 +17,7 @@ from sscnd.case.rows import Rows, Tables, among, distinct, mapped
 from sscnd.case.schema import DETAILS, ENDS, TIERS
 from sscnd.case.words import fold, listing
 
-DEMAND, EXISTING = "demand_from_shipments", "existing_from_shipments"
+DEMAND, SITES, EXISTING = "demand_from_shipments", "sites_from_shipments", "existing_from_shipments"
 BY_PRODUCT = Choice("yes", "Yes, take it from the shipments")
 TOGETHER = Choice("together", "Yes, with all products as one")
 _MANY_PRODUCTS = 30
@@ -35,6 +35,10 @@ def addresses_in(drafts: list[Draft]) -> Addresses:
             for name, cell in dict(zip(draft.cells[end][cells != ""], cells[cells != ""], strict=True)).items():
                 addresses.setdefault(fold(as_text(name)), {}).setdefault(column, read(cell))
     return addresses
+
+
+def is_built_from_shipments(findings: Findings) -> bool:
+    return not findings.interview.used.keys().isdisjoint((DEMAND, SITES))
 
 
 def _names(tables: Tables) -> dict[str, str]:
@@ -146,9 +150,7 @@ def take_places_and_demand(tables: Tables, addresses: Addresses, findings: Findi
         answer = ""
     if has_demand and not has_plants and strangers:
         text = f"No sheet lists the plants. Are the sites those that the shipments name?{adding}"
-        findings.choose(
-            replace(question, id="sites_from_shipments", text=text, choices=(BY_PRODUCT,), recommended="yes")
-        )
+        findings.choose(replace(question, id=SITES, text=text, choices=(BY_PRODUCT,), recommended="yes"))
     elif has_demand and strangers:
         tiers = {name: tiers[name] for name in _wanted_strangers(tables, strangers, findings)}
     _add_places(tables, tiers, addresses, source)
