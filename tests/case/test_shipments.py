@@ -144,3 +144,28 @@ def test_direct_shipments_beside_a_whole_case_raise_the_question():
     without, case = read(**tables), read(**tables, shipments=SHIPPED)
     assert "direct_delivery" not in asked_of(without) and case.fingerprint == without.fingerprint
     assert "from Jinan to Beijing" in asked_of(case)["direct_delivery"].text
+
+
+def test_a_weight_without_a_unit_is_asked_about():
+    text, question = "from,to,weight\nJinan,Beijing,3000\n", "weight_unit shipments"
+    asking = asked(uploads(**ALONE, shipments=text), TAKEN)[question]
+    assert asking.blocking and not asking.recommended
+    assert read(TAKEN | {question: "lb"}, **ALONE, shipments=text).origin.goods != "tonnes"
+    assert not asked_of(read(plants=EXISTING, shipments=text))[question].blocking
+    assert read({question: "kg"}, plants=EXISTING, shipments=text).shipments["quantity"].tolist() == [3]
+    stated = read(plants=EXISTING, shipments=text.replace("3000", "3000 kg"))
+    assert question not in asked_of(stated) and stated.shipments["quantity"].tolist() == [3]
+
+
+def test_a_weight_with_gaps_gives_way_to_a_quantity():
+    text = "from,to,Line quantity,Weight (kg)\nParis,Lille,7,30\nParis,Lyon,2,see above\nParis,Nice,1,9\n"
+    assert asked(uploads(**ALONE, shipments=text), TAKEN)["columns"].blocking
+    assert read(TAKEN | {"columns": "suggested"}, **ALONE, shipments=text).customers["demand"].tolist() == [7, 2, 1]
+
+
+def test_shipments_that_give_the_demand_may_lose_their_freight_but_no_row():
+    text = SHIPPED + "Wuhan,Beijing,7,invoiced apart\n"
+    case = read(TAKEN, **ALONE, shipments=text)
+    assert case.customers["demand"].sum() == 457 and said(case.warnings, "row 4", "counts as unknown")
+    with pytest.raises(CaseError, match='"some" is not a number'):
+        read(TAKEN, **ALONE, shipments=text.replace(",7,", ",some,"))

@@ -16,10 +16,14 @@ from sscnd.case.words import listing
 class _Lenient(Findings):
     """Warns of the cells that cannot be read, and keeps their rows' numbers."""
 
+    gives_demand: bool = False  # then only the freight may be lost: a row left out would change the design
     unpaid: list[int] = field(default_factory=list)
     unread: list[int] = field(default_factory=list)
 
     def refuse(self, rows: Rows, column: str, message: Wording, fix: Wording) -> None:
+        if self.gives_demand and column != "cost":
+            super().refuse(rows, column, message, fix)
+            return
         (self.unpaid if column == "cost" else self.unread).extend(rows["_row"])
         outcome = "Its freight paid counts as unknown." if column == "cost" else "This shipment was left out."
         self.warn(rows, column, message, f"{outcome} Correct it, and read the file again.")
@@ -29,8 +33,8 @@ def convert_shipments(drafts: list[Draft], findings: Findings) -> Rows:
     has_demand = any(draft.table == "customers" and "demand" in draft.cells for draft in drafts)
     parts = []
     for draft in (draft for draft in drafts if draft.table == "shipments"):
-        lenient = _Lenient(warnings=findings.warnings)
-        (rows,) = convert([draft], lenient if has_demand and draft.source.file else findings, beside=drafts)
+        lenient = _Lenient(findings.problems, warnings=findings.warnings, gives_demand=not has_demand)
+        (rows,) = convert([draft], lenient if draft.source.file else findings, beside=drafts)
         rows["cost"][np.isin(rows["_row"], lenient.unpaid)] = np.nan
         rows["cost"] = rows["cost"] * (rows["quantity"] if draft.source.basis else 1.0)
         parts.append(rows.where(~np.isin(rows["_row"], lenient.unread)))

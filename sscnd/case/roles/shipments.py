@@ -6,13 +6,15 @@ import numpy as np
 import pandas as pd
 
 from sscnd.case.cells.draft import as_text
+from sscnd.case.cells.numbers import parse_figure
 from sscnd.case.cells.units import parse_unit
+from sscnd.case.questions import Choice, Question
 from sscnd.case.roles.by_words import has_ends
-from sscnd.case.roles.doubts import UNREAD_COLUMNS
+from sscnd.case.roles.doubts import COLUMNS, UNREAD_COLUMNS, preview
 from sscnd.case.roles.layout import Layout
 from sscnd.case.roles.role import PLACE_COLUMNS, Role
 from sscnd.case.schema import ENDS, TABLES
-from sscnd.case.sheets.headers import Header, match_header
+from sscnd.case.sheets.headers import Header, match_header, mentioned_column
 from sscnd.case.sheets.titles import end_of, is_identifier, is_period, noun_of
 from sscnd.case.words import fold, listing, singular, spaced
 
@@ -23,6 +25,7 @@ _DATE = re.compile(r"\bdate\b|日期")
 _FOR_A_UNIT = re.compile(r"\b(unit|rate|price|per)\b|单价|单位|运价")
 _PER_PIECE = re.compile(r"(/|\bper\b|每)\s*(unit|piece|pcs?|item|each|件|个)")
 _END_WORDS = re.compile(r"^(ship )?(from|origin|orig|source|to|destination|dest)\b|^(起点|始发|发货|终点|目的|收货)地?")
+_WEIGHT_UNITS = (Choice("t", "Tonnes"), Choice("kg", "Kilograms"), Choice("lb", "Pounds"))
 _LONGEST_DAYS = 380
 _DATES_LOOKED_AT = 1000
 
@@ -98,15 +101,40 @@ def _find_freight(layout: Layout) -> None:
             layout.meanings[index] = layout.ask(UNREAD_COLUMNS, [index], why, layout.options("number"), "")
 
 
+def _ask_for_weight_unit(layout: Layout, index: int) -> str:
+    block = layout.block
+    text = f'In what unit is "{layout.title(index)}" in {block.label}?'
+    question = Question(
+        id=f"weight_unit {block.label}",
+        text=text + " Until you say, it counts as tonnes." * layout.is_optional,
+        blocking=not layout.is_optional,
+        choices=_WEIGHT_UNITS,
+        previews=(preview(block),),
+        about_files=True,
+    )
+    return layout.findings.choose(question, layout.problem(index, "This weight states no unit."))
+
+
+def _count_by_weight(layout: Layout, weight: int) -> None:
+    """A weight with gaps gives way to a column that may be the quantity, if the planner agrees."""
+    headers = layout.block.headers
+    figures = [parse_figure(cell) for cell in pd.unique(layout.block.cells[:, weight])]
+    counts = [i for i in layout.unknown_figures() if mentioned_column("shipments", headers[i]) == "quantity"]
+    for index in counts[:1] if not all(figures) else ():
+        why = f'"{headers[index]}" may be the quantity, and "{headers[weight]}" is not a number on every row.'
+        layout.meanings[index] = layout.ask(COLUMNS, [index], why, layout.options("number"), "quantity")
+    if not layout.has("quantity"):
+        unit = (match_header("products", headers[weight]) or Header("")).unit
+        cells_say = all(figure.unit for figure in figures if figure)
+        layout.meanings[weight] = "quantity"
+        layout.units[weight] = unit or ("" if cells_say else _ask_for_weight_unit(layout, weight))
+
+
 def read_further_columns(layout: Layout) -> None:
     """An export has many columns. None can change a design, so the rest are left out without a question."""
     block, weight = layout.block, _weight_column(layout.role)
-    if (
-        not layout.has("quantity")
-        and weight is not None
-        and (header := match_header("products", block.headers[weight]))
-    ):
-        layout.meanings[weight], layout.units[weight] = "quantity", header.unit or "t"
+    if not layout.has("quantity") and weight is not None:
+        _count_by_weight(layout, weight)
     _find_addresses(layout)
     for index in (i for i in block.used if _DATE.search(spaced(block.headers[i])) or is_period(block.headers[i])):
         _warn_of_several_years(layout, index)
