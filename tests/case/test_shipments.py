@@ -169,3 +169,36 @@ def test_shipments_that_give_the_demand_may_lose_their_freight_but_no_row():
     assert case.customers["demand"].sum() == 457 and said(case.warnings, "row 4", "counts as unknown")
     with pytest.raises(CaseError, match='"some" is not a number'):
         read(TAKEN, **ALONE, shipments=text.replace(",7,", ",some,"))
+
+
+def test_a_sheet_called_shipments_is_asked_for_its_ends():
+    text = "Ref,Vendor,Works,Country,Town,Qty\n1,Acme,Paris,France,Lille,5\n2,Acme,Lyon,France,Nice,3\n"
+    text = text.replace("Works", "Made at")
+    assert [entry.key for entry in asked(uploads(**ALONE, shipments=text))["ends"].entries] == [
+        "shipments: from",
+        "shipments: to",
+    ]
+    case = read(TAKEN | {"ends": {"shipments: from": "Made at", "shipments: to": "Town"}}, **ALONE, shipments=text)
+    assert rows(case.shipments, "from", "to") == [["Paris", "Lille"], ["Lyon", "Nice"]]
+    beside = read(plants=EXISTING, shipments=text)
+    assert beside.shipments.empty and beside.suppliers.empty and said(beside.warnings, 'Head that column "from"')
+
+
+def test_a_sheet_called_shipments_is_asked_for_its_quantity():
+    text = "SHP_NBR,ORIG_CD,DEST_CD,TOT_PLT\nS1,Paris,Lille,4\nS2,Paris,Lyon,6\n"
+    assert "sheets" not in asked(uploads(**ALONE, shipments=text))
+    assert read(TAKEN | {"columns": "quantity"}, **ALONE, shipments=text).customers["demand"].tolist() == [4, 6]
+
+
+@pytest.mark.parametrize(
+    "headers",
+    [
+        "始发站：省,始发站：市,目的站：省,目的站：市,货物数量",
+        "发站省份,发站城市,到站省份,到站城市,数量",
+        "Origin state,Origin city,Destination state,Destination city,Qty",
+    ],
+)
+def test_a_city_goes_before_its_province(headers):
+    text = f"{headers}\n山东省,济南市,福建省,厦门市,5\n山东省,青岛市,福建省,福州市,3\n"
+    case = read({"demand_from_shipments": "yes"}, **ALONE, shipments=text)
+    assert rows(case.customers, "name", "state", "demand") == [["厦门市", "福建省", 5], ["福州市", "福建省", 3]]

@@ -27,6 +27,7 @@ def _kind(id: str, text: str, blocking: bool, asks_for: str, *choices: Choice) -
 SHEETS = _kind("sheets", "Which sheet is what: {}?", True, "It lists", _AS_SUGGESTED, _LEAVE_OUT)
 KINDS = _kind("kinds_of_site", "Which kind of site is meant by {}?", True, "Kind of site", _AS_SUGGESTED)
 COLUMNS = _kind("columns", "What do these columns hold: {}?", True, "It holds", _AS_SUGGESTED, _LEAVE_OUT)
+END_COLUMNS = _kind("ends", "Which column names these ends of the shipments: {}?", True, "Column", _AS_SUGGESTED)
 UNITS = _kind("units", "In what unit are the figures of {}?", True, "Multiply them by", _AS_SUGGESTED)
 ROWS = _kind(
     "nameless_rows", "These rows hold something, but no name: {}. What are they?", True, "They are", _LEAVE_OUT
@@ -36,7 +37,7 @@ UNREAD_SHEETS = _kind("unread_sheets", "These sheets were left out: {}. Do they 
 UNREAD_COLUMNS = _kind(
     "unread_columns", "These columns were left out: {}. Do they matter?", False, "It holds", _LEAVE_OUT
 )
-_WEIGHTIEST_FIRST = (SHEETS, KINDS, COLUMNS, ROWS, UNITS, GUESSES, UNREAD_SHEETS, UNREAD_COLUMNS)
+_WEIGHTIEST_FIRST = (SHEETS, KINDS, END_COLUMNS, COLUMNS, ROWS, UNITS, GUESSES, UNREAD_SHEETS, UNREAD_COLUMNS)
 
 
 class _Doubt(NamedTuple):

@@ -3,25 +3,43 @@
 import re
 
 from sscnd.case.roles.directory import TOP, Axis, Directory, figure_columns, key_columns, names_in, noun_along
-from sscnd.case.roles.role import Role
+from sscnd.case.roles.role import PLACE_COLUMNS, Role
+from sscnd.case.sheets.headers import match_header
 from sscnd.case.sheets.titles import TIER_TABLES, end_of, noun_of
-from sscnd.case.words import fold
+from sscnd.case.words import fold, spaced
 
 _DESTINATIONS_FIRST = re.compile(
     r"(to|destination|终点|目的地)\W*(from|origin|source|起点|始发地|出发地)|to$|destination$"
 )
+_END_WORDS = re.compile(
+    r"^(ship )?(from|origin|orig|source|to|destination|dest)\b"
+    r"|^(起点|起运|始发|出发|发货|终点|目的|到达|收货)[地站]?|^[发到]站"
+)
 
 
-def _by_headers(role: Role, directory: Directory) -> dict[str, int]:
-    """Of several columns for one end, such as its city and its ID, the one with the most known names."""
+def address_part(words: str) -> str | None:
+    """The part of an address that a header such as "Origin city" or "目的站：省" names."""
+    rest = _END_WORDS.sub("", spaced(words)).strip()
+    header = match_header("customers", "城市" if rest == "市" else rest)
+    is_vague = header and header.column == "city" and header.rank > 1
+    return header.column if header and header.column in PLACE_COLUMNS and not is_vague else None
+
+
+def ends_by_headers(role: Role, directory: Directory) -> dict[str, int]:
+    """Of several columns for one end, the one with the most known names; and then a city before its province."""
     block, ends = role.block, {}
+
+    def merit(index: int) -> tuple[float, int]:
+        coarseness = {"state": 1, "country": 2}.get(address_part(block.headers[index]) or "", 0)
+        return directory.share(names_in(block, index), *TIER_TABLES), -coarseness
+
     for end in ("from", "to"):
         found = [
             i for i in key_columns(block) if end_of(block.headers[i]) == end and block.headers[i] not in role.by_hand
         ]
         if columns := role.headed(end) + found:
             by_hand = [index for index in columns if block.headers[index] in role.by_hand]
-            ends[end] = max(by_hand or columns, key=lambda i: directory.share(names_in(block, i), *TIER_TABLES))
+            ends[end] = max(by_hand or columns, key=merit)
     return ends
 
 
@@ -42,7 +60,7 @@ def _runs_upstream(first: float | None, second: float | None) -> bool:
 def find_ends(role: Role, directory: Directory) -> dict[str, int]:
     """The column of each end; TOP for the one that a matrix has along its top."""
     block = role.block
-    ends = _by_headers(role, directory)
+    ends = ends_by_headers(role, directory)
     if len(ends) == 2:
         return ends
     axes = {axis.at: axis for axis in directory.axes(block) if axis.has_places}

@@ -4,6 +4,7 @@ from sscnd.case.roles.directory import TOP, Directory, figure_columns, key_colum
 from sscnd.case.roles.ends import find_ends
 from sscnd.case.roles.layout import Layout
 from sscnd.case.roles.role import PLACE_COLUMNS, PLACES
+from sscnd.case.roles.shipments import shipment_ends
 from sscnd.case.schema import OWNERS, TABLES
 from sscnd.case.sheets.headers import match_header
 from sscnd.case.sheets.titles import TIER_TABLES, end_of, is_period, noun_of
@@ -19,7 +20,7 @@ def _along_the_top(layout: Layout, key: str, known: set[str]) -> None:
 
 
 def _lane_keys(layout: Layout, directory: Directory) -> None:
-    ends = find_ends(layout.role, directory)
+    ends = shipment_ends(layout, directory) if layout.table == "shipments" else find_ends(layout.role, directory)
     for end, at in sorted(ends.items(), key=lambda item: item[1] == TOP):
         if at == TOP:
             _along_the_top(layout, end, directory.keys(*TIER_TABLES))

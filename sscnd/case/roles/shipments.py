@@ -8,23 +8,25 @@ import pandas as pd
 from sscnd.case.cells.draft import as_text
 from sscnd.case.cells.numbers import parse_figure
 from sscnd.case.cells.units import parse_unit
-from sscnd.case.questions import Choice, Question
+from sscnd.case.questions import Choice, Entry, Question
 from sscnd.case.roles.by_words import has_ends
-from sscnd.case.roles.doubts import COLUMNS, UNREAD_COLUMNS, preview
+from sscnd.case.roles.directory import Directory, key_columns, names_in
+from sscnd.case.roles.doubts import COLUMNS, END_COLUMNS, UNREAD_COLUMNS, preview
+from sscnd.case.roles.ends import address_part, ends_by_headers, find_ends
 from sscnd.case.roles.layout import Layout
-from sscnd.case.roles.role import PLACE_COLUMNS, Role
+from sscnd.case.roles.role import Role
 from sscnd.case.schema import ENDS, TABLES
 from sscnd.case.sheets.headers import Header, match_header, mentioned_column
-from sscnd.case.sheets.titles import end_of, is_identifier, is_period, noun_of
+from sscnd.case.sheets.titles import TIER_TABLES, end_of, is_identifier, is_period, noun_of
 from sscnd.case.words import fold, listing, singular, spaced
 
 PER_UNIT = "unit"  # the basis of freight that is not stated in all
 _TITLES = re.compile("|".join(f"{title}|{singular(title)}" for title in ("shipments", *TABLES["shipments"].aliases)))
 _NOT_YET = re.compile(r"\b(plan\w*|optim\w*|solution|forecast|proposed|result)|计划|方案")
-_DATE = re.compile(r"\bdate\b|日期")
+_DATE = re.compile(r"\bdate\b|日期|(发货|发运|下单|收货)时间")
+_BESIDE_A_TITLE = re.compile(r"\b(history|records?|data|export|log|lines)\b|表|\d")
 _FOR_A_UNIT = re.compile(r"\b(unit|rate|price|per)\b|单价|单位|运价")
 _PER_PIECE = re.compile(r"(/|\bper\b|每)\s*(unit|piece|pcs?|item|each|件|个)")
-_END_WORDS = re.compile(r"^(ship )?(from|origin|orig|source|to|destination|dest)\b|^(起点|始发|发货|终点|目的|收货)地?")
 _WEIGHT_UNITS = (Choice("t", "Tonnes"), Choice("kg", "Kilograms"), Choice("lb", "Pounds"))
 _LONGEST_DAYS = 380
 _DATES_LOOKED_AT = 1000
@@ -41,12 +43,69 @@ def could_be_shipments(role: Role) -> bool:
     return has_amount and not role.block.is_matrix and (role.fits("shipments") or has_ends(role.block))
 
 
+def _possible_ends(role: Role) -> list[int]:
+    """The columns of names that are not known as something else."""
+    block, others = role.block, Role(role.block, "shipments", by_hand=role.by_hand).headed("leg", "product", "mode")
+    return [
+        index
+        for index in key_columns(block)
+        if index not in others and role.by_hand.get(header := block.headers[index]) != ""
+        if header and not _DATE.search(spaced(header))
+    ]
+
+
+def _are_called_shipments(role: Role) -> bool:
+    """With no other word in the title, strange headers are a matter for questions. Rates alone are still lanes."""
+    block = role.block
+    if not any(_TITLES.fullmatch(_BESIDE_A_TITLE.sub("", spaced(title)).strip()) for title in block.titles):
+        return False
+    figures = [block.headers[i] for i in block.used if block.has_figures(i) and i not in key_columns(block)]
+    has_amount = any(match_header("shipments", text) is None and not match_header("lanes", text) for text in figures)
+    has_amount |= "quantity" in role.columns("shipments")
+    return has_amount and not block.is_matrix and len(_possible_ends(role)) > 1
+
+
 def are_shipments(role: Role) -> bool:
     """Whether the title says so, or the rows are dated. A plan of shipments is no record of them."""
     title = spaced(" ".join(role.block.titles))
     is_dated = any(_DATE.search(spaced(header)) for header in role.block.headers)
     says_so = _TITLES.search(title) or (is_dated and "quantity" in role.columns("shipments") and role.fits("shipments"))
-    return bool(says_so) and not _NOT_YET.search(title) and not role.block.is_set_aside and could_be_shipments(role)
+    is_record = bool(says_so) and not _NOT_YET.search(title) and not role.block.is_set_aside
+    return is_record and (could_be_shipments(role) or _are_called_shipments(role))
+
+
+def shipment_ends(layout: Layout, directory: Directory) -> dict[str, int]:
+    """An export has many columns of names, so an end that neither its header nor its names give away is asked for."""
+    role, block = layout.role, layout.block
+    found, sure = find_ends(role, directory), ends_by_headers(role, directory)
+    if block.is_matrix or len(sure) == len(ENDS):
+        return found
+    known = {axis.at for axis in directory.axes(block) if axis.has_places}
+    columns = _possible_ends(role)
+    sites = [i for i in columns if i in known or noun_of(block.headers[i]) in TIER_TABLES or i in sure.values()]
+    if len(found) == len(ENDS) and set(found.values()) <= set(sites):
+        return found
+
+    def unlikeliness(index: int) -> tuple[bool, ...]:
+        header, count = block.headers[index], len(names_in(block, index))
+        return index not in sites, not address_part(header), is_identifier(header), count == len(block.rows)
+
+    columns = sorted((index for index in columns if index not in sure.values()), key=unlikeliness)
+    lacking = [end for end in ENDS if end not in sure]
+    if len(lacking) > 1 and found.get("to") in sites:
+        lacking.reverse()
+    ends = dict(sure)
+    for end in lacking:
+        free = {block.headers[index]: index for index in columns if index not in ends.values()}
+        why = f"No header says where the shipments {'start' if end == 'from' else 'end'}."
+        cause = block.source().problem(why, f'Head that column "{end}".', block.header_row)
+        if layout.is_optional or not free:
+            layout.findings.problems.append(cause)
+            return found
+        options = tuple(Choice(header, header) for header in free)
+        entry = Entry(f"{block.label}: {end}", options, options[0].id)
+        ends[end] = free[str(layout.doubts.settle(END_COLUMNS, entry, cause, block))]
+    return ends
 
 
 def _find_addresses(layout: Layout) -> None:
@@ -56,12 +115,11 @@ def _find_addresses(layout: Layout) -> None:
     for index in layout.block.used:
         words = spaced(headers[index])
         first, _, others = words.partition(" ")
-        end, rest = end_of(words), _END_WORDS.sub("", words)
+        end, rest = end_of(words), words
         if not end and noun_of(first):
             end, rest = nouns.get(noun_of(first)), others
-        header = match_header("customers", rest.strip()) if end else None
-        if header and header.column in PLACE_COLUMNS and not (header.column == "city" and header.rank > 1):
-            layout.asides.setdefault(f"{end} {header.column}", index)
+        if end and (part := address_part(rest)):
+            layout.asides.setdefault(f"{end} {part}", index)
             layout.meanings[index] = layout.meanings[index] or ""
 
 

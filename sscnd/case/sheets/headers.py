@@ -36,7 +36,7 @@ _LOOSE = {
 }
 _FILLER = re.compile(
     r"\b(value|amount|qty|quantity|expected|forecast(ed)?|current|estimated|planned|maximum|max|the|of|facility|site|node|location)\b"
-    r"|各|的|预计|预测|计划|最大"
+    r"|各|的|货物|预计|预测|计划|最大"
 )
 _LANE_FILLER = re.compile(
     r"\b(total|transport(ation)?|shipping|freight|delivery|lane|travel|road|driving)\b|运输|配送|总"

@@ -21,8 +21,8 @@ _BESIDE_A_NOUN = re.compile(
     r"existing|ship|is)\b|编号|名称|代码|序号|编码|起点|终点|候选|备选|名|[\W_]"
 )
 _ENDS = {
-    "from": re.compile(r"(ship )?(from|origin|orig|source|src)\b|start\w* \w|起点|始发|出发|发货"),
-    "to": re.compile(r"(ship )?(to|destination|dest|dst|sink|target)\b|end\w* \w|终点|目的|到达|收货"),
+    "from": re.compile(r"(ship )?(from|origin|orig|source|src)\b|start\w* \w|起点|起运|始发|出发|发货|发站"),
+    "to": re.compile(r"(ship )?(to|destination|dest|dst|sink|target)\b|end\w* \w|终点|目的|到达|到站|收货"),
 }
 _PERIOD_HEADER = re.compile(
     r"((time|planning|fiscal|forecast|demand) )?(period|year|scenario|version|horizon)( id| name)?|fy|"
