@@ -2,7 +2,7 @@
 
 import pytest
 
-from sscnd import CaseError, Scenario, make_case, solve
+from sscnd import CaseError, Scenario, baseline, make_case, solve
 from sscnd.case import Case, edit_case
 from tests.case.helpers import asked, asked_of, read, said, uploads
 
@@ -202,3 +202,26 @@ def test_a_city_goes_before_its_province(headers):
     text = f"{headers}\n山东省,济南市,福建省,厦门市,5\n山东省,青岛市,福建省,福州市,3\n"
     case = read({"demand_from_shipments": "yes"}, **ALONE, shipments=text)
     assert rows(case.customers, "name", "state", "demand") == [["厦门市", "福建省", 5], ["福州市", "福建省", 3]]
+
+
+def test_returns_make_no_distributors():
+    text = "from,to,quantity\nParis,Lyon,90\nLyon,Nice,80\nNice,Paris,3\n"
+    (question,) = (q for q in asked(uploads(**ALONE, shipments=text), TAKEN).values() if q.blocking)
+    assert {entry.key: entry.suggested for entry in question.entries} == {"Paris": "plant", "Nice": "customer"}
+    case = read(TAKEN | {"two_way_places": "suggested"}, **ALONE, shipments=text)
+    assert [case.tables[table]["name"].tolist() for table in ("plants", "distributors")] == [["Paris"], ["Lyon"]]
+    assert rows(case.customers, "name", "demand") == [["Nice", 80]]
+
+
+def test_places_that_trade_with_each_other_are_plants_and_customers():
+    text = "from,to,quantity\nParis,Lyon,9\nLyon,Nice,8\nNice,Paris,7\n"
+    case = read(TAKEN | {"two_way_places": "suggested"}, **ALONE, shipments=text)
+    assert len(case.plants) == 3 and case.distributors.empty and said(case.warnings, "overstate the saving")
+    assert rows(case.customers, "name", "demand") == [["Lyon", 9], ["Nice", 8], ["Paris", 7]]
+    assert baseline(case).flows["quantity"].sum() == pytest.approx(24)
+
+
+def test_messages_about_places_cite_the_headers_of_the_shipments():
+    with pytest.raises(CaseError) as caught:
+        read({"demand_from_shipments": "yes"}, **ALONE, shipments="Origin,Consignee,Qty\nQX1,QX2,5\n")
+    assert {problem.column for problem in caught.value.problems} == {"Origin", "Consignee"}

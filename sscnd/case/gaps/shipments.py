@@ -1,6 +1,5 @@
 """What shipments can tell a case that it lacks: its places, its demand, and which sites run today."""
 
-from collections import Counter
 from collections.abc import Collection
 from dataclasses import replace
 from typing import Any
@@ -12,15 +11,20 @@ from sscnd.case.cells.draft import Draft, as_text
 from sscnd.case.cells.numbers import parse_degrees
 from sscnd.case.checks.strangers import settle_strangers
 from sscnd.case.problems import Findings, Source
-from sscnd.case.questions import Choice, Question
+from sscnd.case.questions import Choice, Entry, Question
 from sscnd.case.rows import Rows, Tables, among, distinct, mapped
 from sscnd.case.schema import DETAILS, ENDS, TIERS
+from sscnd.case.schema.shared import PLACE
 from sscnd.case.words import fold, listing
 
 DEMAND, SITES, EXISTING = "demand_from_shipments", "sites_from_shipments", "existing_from_shipments"
 BY_PRODUCT = Choice("yes", "Yes, take it from the shipments")
 TOGETHER = Choice("together", "Yes, with all products as one")
 _MANY_PRODUCTS = 30
+_BOTH = Choice("both", "Each is a plant for what it sends, and a customer for what it receives", "both")
+_TWO_WAY_TIERS = (*(Choice(tier, tier.capitalize()) for tier in TIERS[1:]), Choice(_BOTH.id, "Plant and customer"))
+_LOPSIDED = 2.0  # a change of stock seldom makes a warehouse send this many times what it gets, or the reverse
+_MOST_RETURNS = 0.1  # of all that moved
 
 Addresses = dict[str, dict[str, Any]]
 
@@ -71,17 +75,69 @@ def _tiers_of(names: Collection[str], moves: pd.DataFrame, plants: set[str]) -> 
     return {name: tier(name) for name in names}
 
 
+def _settle_two_way_places(tables: Tables, tiers: dict[str, str], findings: Findings) -> dict[str, str]:
+    """A distributor sends about what it receives, and its goods start and end elsewhere."""
+    moves = _moves(tables["shipments"])
+    sent, received = (moves.groupby(end)["quantity"].sum().to_dict() for end in ENDS)
+
+    def by_balance(name: str) -> str:
+        if sent[name] > _LOPSIDED * received[name]:
+            return "plant"
+        return "customer" if received[name] > _LOPSIDED * sent[name] else "distributor"
+
+    two_way = {name: by_balance(name) for name, tier in tiers.items() if tier == "distributor"}
+    likely = {name: tier for name, tier in two_way.items() if tier != "distributor"}
+    returns = moves["quantity"][(moves["to"].map(likely) == "plant") | (moves["from"].map(likely) == "customer")].sum()
+    present = {*(tiers | likely).values(), *(tier for tier in TIERS if len(tables[f"{tier}s"]))}
+    if not present >= {"plant", "customer"} or returns > _MOST_RETURNS * moves["quantity"].sum():
+        likely = dict.fromkeys(two_way, _BOTH.id)
+    if not likely:
+        return tiers
+    question = Question(
+        id="two_way_places",
+        text="These places both send and receive, and do not seem only to pass goods on: {}. What are they?",
+        blocking=True,
+        choices=(Choice("suggested", "As suggested"), _BOTH),
+        recommended="suggested",
+        entries=tuple(
+            Entry(name, _TWO_WAY_TIERS, tier, f"Sends {sent[name]:,.6g}, receives {received[name]:,.6g}")
+            for name, tier in likely.items()
+        ),
+        takes="option",
+        asks_for="Kind of site",
+        about_files=True,
+    )
+    settled = likely | {name: str(tier) for name, tier in findings.fill(question).items()}
+    if both := [name for name, tier in settled.items() if tier == _BOTH.id]:
+        findings.warnings.append(
+            f"These are both plants and customers: {listing(both, 3)}. A design may serve each from itself, and so "
+            "overstate the saving. If their goods differ, name the products and say in production who makes which."
+        )
+    return tiers | settled
+
+
+def _in_tier(tiers: dict[str, str], tier: str) -> list[str]:
+    return [name for name, own in tiers.items() if own == tier or (own == _BOTH.id and tier in ("plant", "customer"))]
+
+
+def _source_of(shipments: Rows, end: str) -> Source:
+    """Of places that the shipments name. A message about one cites the file's own header, or none."""
+    source = shipments["_source"][0]
+    headers = {"name": source.headers.get(end, end), "demand": source.headers.get("quantity", "quantity")}
+    return replace(source, headers={column.name: "" for column in PLACE} | headers, label="")
+
+
 def _add_places(tables: Tables, tiers: dict[str, str], addresses: Addresses, source: Source) -> None:
+    senders = _source_of(tables["shipments"], "from")
     sold = _moves(tables["shipments"]).groupby("from")["product"].unique()
-    for tier in dict.fromkeys(tiers.values()):
+    for tier in (tier for tier in TIERS if _in_tier(tiers, tier)):
         records = [
             {"name": name, "material": material, "status": "existing", **addresses.get(fold(name), {})}
-            for name in tiers
-            if tiers[name] == tier
+            for name in _in_tier(tiers, tier)
             for material in (sold[name] if tier == "supplier" else [""])
         ]
         new = Rows.blank(f"{tier}s", len(records))
-        new["_source"][:] = source
+        new["_source"][:] = source if tier == "customer" else senders
         for column in new.columns.keys() & set().union(*records):
             new[column][:] = [record.get(column, blank) for record, blank in zip(records, new[column], strict=True)]
         tables[f"{tier}s"] = Rows.joined(f"{tier}s", [tables[f"{tier}s"], new])
@@ -90,10 +146,7 @@ def _add_places(tables: Tables, tiers: dict[str, str], addresses: Addresses, sou
 def _take_demand(tables: Tables, names: Collection[str], together: bool, source: Source) -> None:
     """These customers want what they received, and no more."""
     customers, moves = tables["customers"], _moves(tables["shipments"])
-    senders = set(moves["from"])
-    sites = {name for table in DETAILS for name in tables[table]["name"]} & senders
-    # What reaches a site that has a customer's name is passed on.
-    moves = moves[moves["to"].isin(list(names)) & ~(moves["to"].isin(sites) & ~moves["from"].isin(_depots(tables)))]
+    moves = moves[moves["to"].isin(list(names)) & ~_is_for_a_site(tables, moves)]
     wanted = moves.assign(product="" if together else moves["product"]).groupby(["to", "product"], sort=False)
     demand = wanted["quantity"].sum().to_dict()
     served = {name for name, _ in demand}
@@ -107,8 +160,12 @@ def _take_demand(tables: Tables, names: Collection[str], together: bool, source:
     tables["customers"] = Rows.joined("customers", [kept, new])
 
 
-def _depots(tables: Tables) -> list[str]:
-    return distinct(tables["distributors"]["name"]) or distinct(tables["plants"]["name"])
+def _is_for_a_site(tables: Tables, moves: pd.DataFrame) -> pd.Series:
+    """Where a site has a customer's name: what a distributor passes on, and what a plant works up."""
+    plants, depots = (set(tables[table]["name"]) for table in ("plants", "distributors"))
+    is_input = ~moves["from"].isin(plants) | moves["product"].isin(set(tables["recipes"]["material"]) - {""})
+    is_stocked = moves["to"].isin(depots) | (moves["to"].isin(plants) & is_input)
+    return is_stocked & moves["to"].isin(moves["from"]) & ~moves["from"].isin(depots)
 
 
 def _demand_question(tables: Tables, text: str) -> Question:
@@ -118,7 +175,8 @@ def _demand_question(tables: Tables, text: str) -> Question:
 
 
 def _counted(tiers: dict[str, str]) -> str:
-    return listing(f"{count:,} {tier}{'s' * (count != 1)}" for tier, count in Counter(tiers.values()).items())
+    counts = {tier: len(_in_tier(tiers, tier)) for tier in TIERS}
+    return listing(f"{count:,} {tier}{'s' * (count != 1)}" for tier, count in counts.items() if count)
 
 
 def _wanted_strangers(tables: Tables, strangers: list[str], findings: Findings) -> list[str]:
@@ -135,11 +193,13 @@ def _wanted_strangers(tables: Tables, strangers: list[str], findings: Findings) 
 def take_places_and_demand(tables: Tables, addresses: Addresses, findings: Findings) -> None:
     if not len(shipments := tables["shipments"]):
         return
-    known, source = _names(tables), replace(shipments["_source"][0], headers={}, label="")
+    known, source = _names(tables), _source_of(shipments, "to")
     _respell(shipments, dict(known))
     strangers = [name for name in distinct(shipments["from"], shipments["to"]) if fold(name) not in known]
     has_demand, has_plants = (tables["customers"]["demand"] > 0).any(), len(tables["plants"]) > 0
     tiers = _tiers_of(strangers, _moves(shipments), set(tables["plants"]["name"]))
+    if not (has_demand and has_plants):
+        tiers = _settle_two_way_places(tables, tiers, findings)
     adding = f" That adds {_counted(tiers)}." * bool(tiers)
     question = _demand_question(tables, f"No sheet gives the demand. Is it what the shipments delivered?{adding}")
     if not has_demand:
@@ -154,7 +214,7 @@ def take_places_and_demand(tables: Tables, addresses: Addresses, findings: Findi
     elif has_demand and strangers:
         tiers = {name: tiers[name] for name in _wanted_strangers(tables, strangers, findings)}
     _add_places(tables, tiers, addresses, source)
-    new = [name for name, tier in tiers.items() if tier == "customer"]
+    new = _in_tier(tiers, "customer")
     if names := distinct(tables["customers"]["name"]) if answer else new:
         is_unnamed = has_demand and not distinct(tables["customers"]["product"])
         _take_demand(tables, names, answer == TOGETHER.id or bool(is_unnamed), source)
