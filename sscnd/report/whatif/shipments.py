@@ -20,6 +20,11 @@ STEPS = {
     "design": "This design",
 }
 MOST_LANES = 100
+_OF_NO_USE = " This fit is of no use: weight and distance explain too little of what was paid."
+_PER_UNIT = (
+    " What was paid hardly grows with the quantity, so it may be a price for one unit, or for a whole vehicle. "
+    'If it is for one unit, head the column "Unit cost" and read the file again.'
+)
 
 
 def waterfall_table(steps: pd.DataFrame, currency: str) -> Table:
@@ -62,6 +67,10 @@ def books_sentences(books: Books, currency: str) -> Iterator[str]:
         yield f"Not compared: {counted(books.unchecked, 'shipment')} with no freight paid, or no lane to price."
 
 
+def _doubts(rates: pd.Series) -> str:
+    return _OF_NO_USE * (not rates["is_of_use"]) + _PER_UNIT * bool(rates["seems_per_unit"])
+
+
 def fit_sentence(rates: pd.Series, currency: str) -> str:
     base = f"{amount('cost', rates['base_cost'], currency)} a tonne, plus " * bool(rates["base_cost"])
     margin = f" ± {compact(rates['margin'], 2)}" * bool(rates["margin"] > 0)
@@ -69,6 +78,7 @@ def fit_sentence(rates: pd.Series, currency: str) -> str:
     return (
         f"{rates['mode']}: {base}{rate} a tonne-km. "
         f"Half of its {counted(rates['invoices'], 'invoice')} are within {percent(rates['error'])} of that."
+        f"{_doubts(rates)}"
     )
 
 
@@ -94,11 +104,12 @@ def books_tables(books: Books, currency: str) -> list[Table]:
     fitted = books.rates.assign(error=100 * books.rates["error"])[list(rates)].rename(columns=rates)
     wild = books.lines.loc[books.lines["is_wild"], ["leg", "from", "to", "mode", "tonnes", "paid", "modelled"]]
     wild = wild.assign(difference=wild["modelled"] - wild["paid"]).sort_values("difference", key=abs, ascending=False)
+    doubts = (f"{row['mode']}:{doubt}" for _, row in books.rates.iterrows() if (doubt := _doubts(row)))
     tables = [
         Table(
             "Freight against the books", shown(books.totals("leg", "mode")), " ".join(books_sentences(books, currency))
         ),
-        Table("Fitted rates", fitted),
+        Table("Fitted rates", fitted, " ".join(doubts)),
         Table("Lanes that differ most", shown(books.lanes().head(MOST_LANES))),
         Table("Wild invoices", shown(wild)),
     ]

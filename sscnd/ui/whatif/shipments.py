@@ -122,7 +122,7 @@ def _fit(desk: Desk, info: CaseInfo, books: Books) -> None:
         about = "Write them into the transport table. Earlier designs stay, marked as out of date."
         if in_use:
             st.success("These rates are in use.", icon=":material/check_circle:")
-        elif st.button("Use these rates", type="primary", help=about):
+        elif st.button("Use these rates", type="primary" if rates["is_of_use"].all() else "secondary", help=about):
             _store(desk, info, with_fitted_rates(case, books))
         if case.lanes[["unit_cost", "load_cost"]].notna().any(axis=None):
             st.caption("Lanes that state their own cost keep it.")

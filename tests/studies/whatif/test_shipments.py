@@ -7,6 +7,7 @@ from pytest import approx
 
 from sscnd import Changes, InfeasibleError, InputError, Scenario, against_baseline, baseline, make_case, sample_case
 from sscnd.case import edit_case
+from sscnd.report.whatif.shipments import fit_sentence
 from sscnd.studies.whatif.shipped.books import check_books, with_fitted_rates
 from sscnd.studies.whatif.shipped.fit import fit_rates
 from sscnd.studies.whatif.today import work_out_today
@@ -200,3 +201,22 @@ def test_adopting_the_fit_matches_the_books_and_answers_the_placeholder():
     assert check_books(fitted).lines["modelled"].tolist() == approx(books.lines["paid"].tolist())
     assert cheapest(fitted).indicators["cost"] == approx(2600)
     assert baseline(fitted).indicators["carbon"] == approx(baseline(case).indicators["carbon"])
+
+
+@pytest.mark.parametrize(
+    ("kind", "doubts"), [("in all", []), ("per unit", ["of no use", "for one unit"]), ("noise", ["of no use"])]
+)
+def test_a_fit_says_when_it_is_of_no_use(kind, doubts):
+    rng = np.random.default_rng(0)
+    distance, quantity = rng.uniform(100, 900, 200), rng.lognormal(3, 1, 200)
+    price = (20 + 0.1 * distance) * rng.lognormal(0, 0.1, 200)
+    paid = {"in all": price * quantity, "per unit": price, "noise": quantity * rng.lognormal(3, 2, 200)}[kind]
+    ends = {"from": "Works", "to": [f"C{n}" for n in range(200)]}
+    tables = {
+        "plants": [{"name": "Works", **EXISTING}],
+        "customers": {"name": ends["to"], "demand": quantity},
+        "lanes": ends | {"distance": distance},
+        "shipments": ends | {"quantity": quantity, "cost": paid},
+    }
+    sentence = fit_sentence(check_books(make_case(tables)).rates.iloc[0], "")
+    assert [words for words in ("of no use", "for one unit") if words in sentence] == doubts

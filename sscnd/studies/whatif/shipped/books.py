@@ -9,10 +9,11 @@ from sscnd.case import LEGS, Case, edit_case
 from sscnd.case.checks.lanes import built_in_mode
 from sscnd.model import Scenario
 from sscnd.model.build_freight import by_stock
-from sscnd.studies.whatif.shipped.fit import fit_rates
+from sscnd.studies.whatif.shipped.fit import fit_rates, is_of_use, seems_per_unit
 from sscnd.studies.whatif.shipped.matching import match_shipments
 
 RATES = ["mode", "invoices", "wild", "base_cost", "cost", "margin", "error", "present_base_cost", "present_cost"]
+VERDICTS = ["is_of_use", "seems_per_unit"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,11 +42,14 @@ def check_books(case: Case) -> Books:
     present = case.transport_modes().set_index("mode").assign(base_cost=case.base_costs())
     rates, is_wild = [], np.zeros(len(lines), dtype=bool)
     for mode, own in lines[measured].groupby("fitted_as", sort=False):
-        fit = fit_rates(*(own[name].to_numpy() for name in ("distance", "tonnes", "paid")))
+        distance, tonnes, paid, quantity = (own[name].to_numpy() for name in ("distance", "tonnes", "paid", "quantity"))
+        fit = fit_rates(distance, tonnes, paid)
         is_wild[own.index] = fit.is_wild
         before = present.loc[own["priced_as"].iloc[0], ["base_cost", "cost"]]
-        rates.append((mode, len(own), int(fit.is_wild.sum()), fit.base_cost, fit.cost, fit.margin, fit.error, *before))
-    return Books(lines.assign(is_wild=is_wild), pd.DataFrame(rates, columns=RATES), len(case.shipments) - len(lines))
+        figures = (len(own), int(fit.is_wild.sum()), fit.base_cost, fit.cost, fit.margin, fit.error, *before)
+        rates.append((mode, *figures, is_of_use(fit, paid), seems_per_unit(fit, distance, tonnes, paid, quantity)))
+    table = pd.DataFrame(rates, columns=[*RATES, *VERDICTS])
+    return Books(lines.assign(is_wild=is_wild), table, len(case.shipments) - len(lines))
 
 
 def _priced_lines(case: Case) -> pd.DataFrame:
@@ -56,7 +60,7 @@ def _priced_lines(case: Case) -> pd.DataFrame:
     unit_cost, distance, tonnes = (matched.mean_over_lanes(figure)[line] for figure in figures)
     priced_as = np.zeros(len(moves), dtype=int)
     priced_as[matched.move] = net.lanes.transport[matched.lane]
-    lines = shipments[["from", "to", "product"]].assign(
+    lines = shipments[["from", "to", "product", "quantity"]].assign(
         leg=moves["leg"].to_numpy()[line],
         priced_as=net.transport[priced_as[line]],
         distance=distance,

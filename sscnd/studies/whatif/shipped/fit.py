@@ -12,6 +12,9 @@ LEAST_SPREAD = 1.2
 TRIAL_LINES, TRIAL_INVOICES = 300, 2000
 WILD_SIGMAS, LEAST_WILD = 3.5, np.log(1.25)  # an invoice within a quarter of the fit is never wild
 ROUNDS = 8
+LEAST_GAIN = 0.1  # of a fit's typical miss, over that of one price for every invoice
+LARGE_ERROR, HOPELESS_ERROR = 0.25, 1.0
+CLEARLY_CLOSER = 2 / 3
 _SIGMA_PER_MEDIAN = 1.4826
 
 
@@ -44,6 +47,18 @@ def fit_rates(distance: Floats, tonnes: Floats, paid: Floats) -> Fit:
     rates *= paid[tame].sum() / ((terms[tame] @ rates) @ tonnes[tame])
     error = np.expm1(np.median(_misses(terms @ rates, per_tonne)))
     return Fit(float(rates[0]), float(rates[1]), ~tame, float(error), margin)
+
+
+def is_of_use(fit: Fit, paid: Floats) -> bool:
+    """Not if it misses widely, and the typical invoice would have been about as good a guess."""
+    guessing = np.median(_misses(np.full(len(paid), np.median(paid)), paid))
+    gains = np.log1p(fit.error) < (1 - LEAST_GAIN) * guessing
+    return bool(fit.error <= LARGE_ERROR or (gains and fit.error < HOPELESS_ERROR))
+
+
+def seems_per_unit(fit: Fit, distance: Floats, tonnes: Floats, paid: Floats, quantity: Floats) -> bool:
+    """Whether a poor fit gets clearly closer once each figure is taken as the price of one unit."""
+    return fit.error > LARGE_ERROR and fit_rates(distance, tonnes, paid * quantity).error < CLEARLY_CLOSER * fit.error
 
 
 def _misses(fitted: Floats, observed: Floats) -> Floats:
