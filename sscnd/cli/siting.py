@@ -5,6 +5,7 @@ from argparse import Namespace
 from sscnd.cli.job import Job, in_memory
 from sscnd.cli.printing import show_table
 from sscnd.cli.terminal import show, watching
+from sscnd.errors import InputError
 from sscnd.report import Table
 from sscnd.report.siting import by_count, curve_table, provisional_text, site_sentences, sites_table, write_suggestion
 from sscnd.studies import siting
@@ -12,6 +13,11 @@ from sscnd.studies.siting.study import SERVICE, sites_of
 
 
 def suggest(args: Namespace) -> None:
+    if args.inbound and args.inbound <= 1:  # far likelier a fraction than so low a rate
+        raise InputError(
+            f"--inbound is in per cent, so {args.inbound:g} would make freight from the plants all but free. "
+            f"For {100 * args.inbound:g}% of the delivery rate give --inbound {100 * args.inbound:g}; for none, give 0."
+        )
     job = Job(args)
     options = {name: value for name, value in job.options().items() if name not in ("method", "workers")}
     shares = {name: value / 100 for name in ("share", "inbound") if (value := getattr(args, name)) is not None}

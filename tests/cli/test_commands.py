@@ -131,3 +131,7 @@ def test_the_baseline_of_shipments_comes_with_its_findings_and_the_fit(sscnd):
     result = read_json("today.json")
     assert [(row["finding"], row["quantity"]) for row in result["findings"]] == [("Filled in", 6)]
     assert result["books"][0]["modelled"] == 4 and "95% less than the 80 paid" in outcome.out
+
+
+def test_an_inbound_rate_that_seems_a_fraction_is_refused(sscnd):
+    assert "give --inbound 50" in sscnd("suggest case --inbound 0.5", code=2).err
