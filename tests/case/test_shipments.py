@@ -218,6 +218,7 @@ def test_places_that_trade_with_each_other_are_plants_and_customers():
     case = read(TAKEN | {"two_way_places": "suggested"}, **ALONE, shipments=text)
     assert len(case.plants) == 3 and case.distributors.empty and said(case.warnings, "overstate the saving")
     assert rows(case.customers, "name", "demand") == [["Lyon", 9], ["Nice", 8], ["Paris", 7]]
+    assert set(case.answers["unplaced"]) == {"Paris", "Lyon", "Nice"}
     assert baseline(case).flows["quantity"].sum() == pytest.approx(24)
 
 

@@ -191,10 +191,14 @@ def _unplaced_sites(tables: Tables, needed: Mapping[str, set[str]]) -> dict[str,
         for index in np.flatnonzero(among(rows["name"], names - set(rows["name"][rows["city"] != ""]))).tolist():
             sites[tier, rows["name"][index]].append(index)
     count = Counter(name.casefold() for _, name in sites)
-    return {
-        name if count[name.casefold()] == 1 else f"{name} ({tier})": [(tables[f"{tier}s"], indices)]
-        for (tier, name), indices in sites.items()
-    }
+    shipped = {(source.file, source.sheet) for source in set(tables["shipments"]["_source"])}
+    members: dict[str, _Members] = defaultdict(list)
+    for (tier, name), indices in sites.items():
+        source = tables[f"{tier}s"]["_source"][indices[0]]
+        is_one_place = not source.label and (source.file, source.sheet) in shipped  # only the shipments name it
+        key = name if count[name.casefold()] == 1 or is_one_place else f"{name} ({tier})"
+        members[key].append((tables[f"{tier}s"], indices))
+    return members
 
 
 def ask_for_places(tables: Tables, needed: Mapping[str, set[str]], findings: Findings) -> None:
