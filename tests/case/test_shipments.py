@@ -226,3 +226,8 @@ def test_messages_about_places_cite_the_headers_of_the_shipments():
     with pytest.raises(CaseError) as caught:
         read({"demand_from_shipments": "yes"}, **ALONE, shipments="Origin,Consignee,Qty\nQX1,QX2,5\n")
     assert {problem.column for problem in caught.value.problems} == {"Origin", "Consignee"}
+
+
+def test_deliveries_that_name_only_customers_are_the_demand():
+    case = read(customers=None, Deliveries="Customer,City,Quantity\nNorth,Beijing,300\nSouth,Xiamen,200\n")
+    assert case.shipments.empty and case.customers["demand"].tolist() == [300, 200]

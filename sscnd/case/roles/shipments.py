@@ -9,7 +9,7 @@ from sscnd.case.cells.draft import as_text
 from sscnd.case.cells.numbers import parse_figure
 from sscnd.case.cells.units import parse_unit
 from sscnd.case.questions import Choice, Entry, Question
-from sscnd.case.roles.by_words import has_ends
+from sscnd.case.roles.by_words import has_ends, tier_announced
 from sscnd.case.roles.directory import Directory, key_columns, names_in
 from sscnd.case.roles.doubts import COLUMNS, END_COLUMNS, UNREAD_COLUMNS, preview
 from sscnd.case.roles.ends import address_part, ends_by_headers, find_ends
@@ -55,14 +55,18 @@ def _possible_ends(role: Role) -> list[int]:
 
 
 def _are_called_shipments(role: Role) -> bool:
-    """With no other word in the title, strange headers are a matter for questions. Rates alone are still lanes."""
+    """With no other word in the title, strange headers are a matter for questions. Not so for rates or demand."""
     block = role.block
     if not any(_TITLES.fullmatch(_BESIDE_A_TITLE.sub("", spaced(title)).strip()) for title in block.titles):
         return False
     figures = [block.headers[i] for i in block.used if block.has_figures(i) and i not in key_columns(block)]
     has_amount = any(match_header("shipments", text) is None and not match_header("lanes", text) for text in figures)
     has_amount |= "quantity" in role.columns("shipments")
-    return has_amount and not block.is_matrix and len(_possible_ends(role)) > 1
+    ends = [block.headers[index] for index in _possible_ends(role)]
+    is_demand = tier_announced(role) == "customers" and all(
+        noun_of(text) == "customers" or address_part(text) or is_identifier(text) for text in ends
+    )
+    return has_amount and not block.is_matrix and len(ends) > 1 and not is_demand
 
 
 def are_shipments(role: Role) -> bool:
