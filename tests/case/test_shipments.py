@@ -2,7 +2,7 @@
 
 import pytest
 
-from sscnd import CaseError, Scenario, make_case, solve
+from sscnd import CaseError, Scenario, baseline, make_case, solve
 from sscnd.case import Case, edit_case
 from tests.case.helpers import asked, asked_of, read, said, uploads
 
@@ -124,3 +124,110 @@ def test_customers_alone_are_a_case_that_cannot_be_solved():
     assert list(asked_of(case)) == ["weights", "freight_rate"]
     with pytest.raises(CaseError, match="no plants.*suggested"):
         solve(case)
+
+
+ALONE = {"plants": None, "customers": None}
+TAKEN = {"demand_from_shipments": "yes", "unplaced": "suggested"}
+PARTLY_DIRECT = "from,to,quantity\nParis,Lyon,9\nLyon,Nice,5\nLyon,Grenoble,4\nParis,Lille,50\nParis,Dijon,2\n"
+
+
+def test_a_case_built_from_shipments_may_deliver_as_they_do():
+    case = read(TAKEN, **ALONE, shipments=PARTLY_DIRECT)
+    assert said(case.notes, "from Paris to Lille", "direct_delivery")
+    assert ["Paris", "Lille"] in rows(solve(case, Scenario().cost_only(), method="exact").flows, "from", "to")
+    forbidden = read(TAKEN | {"direct_delivery": "listed"}, **ALONE, shipments=PARTLY_DIRECT)
+    assert forbidden.settings.direct_delivery == "listed"
+
+
+def test_direct_shipments_beside_a_whole_case_raise_the_question():
+    tables = {"plants": EXISTING, "distributors": "name,city,status\nA,Nanjing,existing\nB,Tianjin,existing\n"}
+    without, case = read(**tables), read(**tables, shipments=SHIPPED)
+    assert "direct_delivery" not in asked_of(without) and case.fingerprint == without.fingerprint
+    assert "from Jinan to Beijing" in asked_of(case)["direct_delivery"].text
+
+
+def test_a_weight_without_a_unit_is_asked_about():
+    text, question = "from,to,weight\nJinan,Beijing,3000\n", "weight_unit shipments"
+    asking = asked(uploads(**ALONE, shipments=text), TAKEN)[question]
+    assert asking.blocking and not asking.recommended
+    assert read(TAKEN | {question: "lb"}, **ALONE, shipments=text).origin.goods != "tonnes"
+    assert not asked_of(read(plants=EXISTING, shipments=text))[question].blocking
+    assert read({question: "kg"}, plants=EXISTING, shipments=text).shipments["quantity"].tolist() == [3]
+    stated = read(plants=EXISTING, shipments=text.replace("3000", "3000 kg"))
+    assert question not in asked_of(stated) and stated.shipments["quantity"].tolist() == [3]
+
+
+def test_a_weight_with_gaps_gives_way_to_a_quantity():
+    text = "from,to,Line quantity,Weight (kg)\nParis,Lille,7,30\nParis,Lyon,2,see above\nParis,Nice,1,9\n"
+    assert asked(uploads(**ALONE, shipments=text), TAKEN)["columns"].blocking
+    assert read(TAKEN | {"columns": "suggested"}, **ALONE, shipments=text).customers["demand"].tolist() == [7, 2, 1]
+
+
+def test_shipments_that_give_the_demand_may_lose_their_freight_but_no_row():
+    text = SHIPPED + "Wuhan,Beijing,7,invoiced apart\n"
+    case = read(TAKEN, **ALONE, shipments=text)
+    assert case.customers["demand"].sum() == 457 and said(case.warnings, "row 4", "counts as unknown")
+    with pytest.raises(CaseError, match='"some" is not a number'):
+        read(TAKEN, **ALONE, shipments=text.replace(",7,", ",some,"))
+
+
+def test_a_sheet_called_shipments_is_asked_for_its_ends():
+    text = "Ref,Vendor,Works,Country,Town,Qty\n1,Acme,Paris,France,Lille,5\n2,Acme,Lyon,France,Nice,3\n"
+    text = text.replace("Works", "Made at")
+    assert [entry.key for entry in asked(uploads(**ALONE, shipments=text))["ends"].entries] == [
+        "shipments: from",
+        "shipments: to",
+    ]
+    case = read(TAKEN | {"ends": {"shipments: from": "Made at", "shipments: to": "Town"}}, **ALONE, shipments=text)
+    assert rows(case.shipments, "from", "to") == [["Paris", "Lille"], ["Lyon", "Nice"]]
+    beside = read(plants=EXISTING, shipments=text)
+    assert beside.shipments.empty and beside.suppliers.empty and said(beside.warnings, 'Head that column "from"')
+
+
+def test_a_sheet_called_shipments_is_asked_for_its_quantity():
+    text = "SHP_NBR,ORIG_CD,DEST_CD,TOT_PLT\nS1,Paris,Lille,4\nS2,Paris,Lyon,6\n"
+    assert "sheets" not in asked(uploads(**ALONE, shipments=text))
+    assert read(TAKEN | {"columns": "quantity"}, **ALONE, shipments=text).customers["demand"].tolist() == [4, 6]
+
+
+@pytest.mark.parametrize(
+    "headers",
+    [
+        "始发站：省,始发站：市,目的站：省,目的站：市,货物数量",
+        "发站省份,发站城市,到站省份,到站城市,数量",
+        "Origin state,Origin city,Destination state,Destination city,Qty",
+    ],
+)
+def test_a_city_goes_before_its_province(headers):
+    text = f"{headers}\n山东省,济南市,福建省,厦门市,5\n山东省,青岛市,福建省,福州市,3\n"
+    case = read({"demand_from_shipments": "yes"}, **ALONE, shipments=text)
+    assert rows(case.customers, "name", "state", "demand") == [["厦门市", "福建省", 5], ["福州市", "福建省", 3]]
+
+
+def test_returns_make_no_distributors():
+    text = "from,to,quantity\nParis,Lyon,90\nLyon,Nice,80\nNice,Paris,3\n"
+    (question,) = (q for q in asked(uploads(**ALONE, shipments=text), TAKEN).values() if q.blocking)
+    assert {entry.key: entry.suggested for entry in question.entries} == {"Paris": "plant", "Nice": "customer"}
+    case = read(TAKEN | {"two_way_places": "suggested"}, **ALONE, shipments=text)
+    assert [case.tables[table]["name"].tolist() for table in ("plants", "distributors")] == [["Paris"], ["Lyon"]]
+    assert rows(case.customers, "name", "demand") == [["Nice", 80]]
+
+
+def test_places_that_trade_with_each_other_are_plants_and_customers():
+    text = "from,to,quantity\nParis,Lyon,9\nLyon,Nice,8\nNice,Paris,7\n"
+    case = read(TAKEN | {"two_way_places": "suggested"}, **ALONE, shipments=text)
+    assert len(case.plants) == 3 and case.distributors.empty and said(case.warnings, "overstate the saving")
+    assert rows(case.customers, "name", "demand") == [["Lyon", 9], ["Nice", 8], ["Paris", 7]]
+    assert set(case.answers["unplaced"]) == {"Paris", "Lyon", "Nice"}
+    assert baseline(case).flows["quantity"].sum() == pytest.approx(24)
+
+
+def test_messages_about_places_cite_the_headers_of_the_shipments():
+    with pytest.raises(CaseError) as caught:
+        read({"demand_from_shipments": "yes"}, **ALONE, shipments="Origin,Consignee,Qty\nQX1,QX2,5\n")
+    assert {problem.column for problem in caught.value.problems} == {"Origin", "Consignee"}
+
+
+def test_deliveries_that_name_only_customers_are_the_demand():
+    case = read(customers=None, Deliveries="Customer,City,Quantity\nNorth,Beijing,300\nSouth,Xiamen,200\n")
+    assert case.shipments.empty and case.customers["demand"].tolist() == [300, 200]

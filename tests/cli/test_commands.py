@@ -149,3 +149,7 @@ def test_hedge_writes_a_result_for_each_future(sscnd):
     Path("s.toml").write_text(future.format("Plain", 1) + future.format("Flood", 0))
     assert "Flood" in sscnd(f"hedge case --scenario s.toml --cost-only {EXACT} --json h.json").out
     assert [future["indicators"]["cost"] for future in read_json("h.json")["futures"]] == [170, 170]
+
+
+def test_an_inbound_rate_that_seems_a_fraction_is_refused(sscnd):
+    assert "give --inbound 50" in sscnd("suggest case --inbound 0.5", code=2).err
