@@ -262,7 +262,12 @@ def test_a_bill_of_materials_as_a_matrix():
     case = read(
         sheets | {"suppliers": "name,material\nMill,steel\nWell,oil", "lanes": LANES + "\nMill,Oak,1\nWell,Oak,1"}
     )
-    assert set(map(tuple, case.recipes.to_numpy())) == {("cog", "steel", 2), ("gear", "steel", 3), ("gear", "oil", 1)}
+    recipes = case.recipes.drop(columns="period").to_numpy()
+    assert set(map(tuple, recipes)) == {
+        ("cog", "steel", 2),
+        ("gear", "steel", 3),
+        ("gear", "oil", 1),
+    }
 
 
 @pytest.mark.parametrize("cell", ["1E+30", "999999", "-", "inf", "1000000"])
@@ -349,7 +354,7 @@ def test_a_cost_may_be_for_all_of_the_demand():
 )
 def test_which_period(customers):
     sheets = {"customers": customers, "lanes": "from,to,cost\nOak,Bay,1"}
-    assert [choice.id for choice in blocking(sheets).choices] == ["2031", "2032", "all", "mean"]
+    assert [choice.id for choice in blocking(sheets).choices] == ["2031", "2032", "each", "all", "mean"]
     assert read(sheets, period=2032).customers["demand"].tolist() == [40]
     assert read(sheets, period="mean").customers["demand"].sum() == 35
 
@@ -549,7 +554,8 @@ def test_lanes_to_cities_gather_the_customers_there():
 
 def test_a_row_of_demand_for_each_scenario():
     sheets = {"customers": "name\nBay\nFord\nGlen", "Demand forecasts": "Scenario,Bay,Ford,Glen\n1,30,45,20\n2,1,2,3"}
-    assert facts(read(sheets, **{blocking(sheets).id: 1})) == facts(read({}))
+    case = read(sheets, **{blocking(sheets).id: 1})
+    assert case.periods == ["1", "2"] and facts(case.in_period("1")) == facts(read({}))
 
 
 def test_a_summary_under_the_plants_adds_no_plants():

@@ -91,7 +91,7 @@ def test_a_tariff_needs_the_value_of_the_goods(header, cell):
     sheets = GROUPED | {"Tariffs": f"from,to,{header}\nspain,shops,{cell}"}
     assert list(asked_of(read(sheets))) == ["values"]
     case = read(sheets, values=80)
-    assert (case.tariffs.loc[0].tolist(), case.products["value"][0]) == (["Spain", "shops", "", 0.25], 80)
+    assert (case.tariffs.loc[0].tolist(), case.products["value"][0]) == (["Spain", "shops", "", 0.25, ""], 80)
 
 
 def test_freight_tariffs_are_lanes():

@@ -29,12 +29,14 @@ def _first_alike(table: str, rows: Rows) -> np.ndarray:
     return first
 
 
+def _has_undated(rows: Rows) -> bool:
+    """A customer's row without a demand only says where it is."""
+    return bool(((rows["period"] == "") & ~np.isnan(rows.columns.get("demand", 0.0))).any())
+
+
 def _only_describe(dated: Tables) -> bool:
     """Whether the periods tell no rows apart, as where all rows name the same one."""
-    figures = {
-        name: rows.where(~np.isnan(rows["demand"])) if name == "customers" else rows for name, rows in dated.items()
-    }
-    if any((rows["period"] == "").any() for rows in figures.values()):
+    if any(map(_has_undated, dated.values())):
         return False
     are_unique = all(
         name != "customers" and len(set(_first_alike(name, rows))) == len(rows) for name, rows in dated.items()
@@ -46,7 +48,7 @@ def _question(dated: Tables, periods: list[str]) -> Question:
     """It waits where the columns are headed "period", as those are meant for a roadmap or a hedge."""
     sources = {source for rows in dated.values() for source in rows["_source"][rows["period"] != ""]}
     is_meant = all(fold(source.headers.get("period", "period")) == "period" for source in sources)
-    has_undated = all((rows["period"] == "").any() for rows in dated.values())
+    has_undated = all(map(_has_undated, dated.values()))
     sums = (_ALL, _MEAN) * (dated.keys() == {"customers"} and not has_undated)
     may_wait, may_keep = is_meant and len(periods) <= MOST_PERIODS, len(periods) <= MOST_PERIODS
     question = period_question(periods, (*[UNDATED] * has_undated, *[EACH] * may_keep, *sums), not may_wait)

@@ -151,11 +151,11 @@ class _Found:
         )
         if market.ground.plants:
             yield (
-                "Each site is supplied by the nearest plant that makes the goods, at "
+                "Each site is supplied by the nearest plant that makes the goods, whichever supplies it today, at "
                 f"{100 * settings['inbound']:.3g}% of the delivery rate."
             )
         if settings["keep_existing"] and not len(market.kept):
-            yield "The case has no existing site to keep."
+            yield 'The case has no existing site to keep. Give those that run today the status "existing".'
         if self.cover and self.cover.best is None:
             yield (
                 f"No cities were found that put {100 * settings['share']:g}% of the demand within "
