@@ -1,9 +1,10 @@
 """Roadmaps and hedges against best known values, and their time by size: `python -m benchmarks.stacks [CASES]`.
 
-Each run is the command, in a process of its own. A case that is only named (--grow) gets periods and futures made up.
+Each run is the command, in a process of its own. --grow and --large make up periods and futures for a case.
 """
 
 import argparse
+import fnmatch
 import json
 import resource
 import subprocess
@@ -19,6 +20,7 @@ import sscnd
 from benchmarks.solver.entries import known_in
 from sscnd.model.stages import Future, Period
 
+SMALL_DEMANDS = 50  # such a case is also solved by `exact`, and `evolve` gets a third of the time
 ENOUGH = 0.03  # the proven gap whose time is compared across sizes
 GROWTH, CUT = 1.6, 0.2  # from the first period to the last: of demand, and of the cheapest design's carbon for a unit
 
@@ -43,16 +45,28 @@ def head(*titles: str) -> None:
     row(*["---"] * len(titles))
 
 
-def against_known(folder: Path, seeds: int, seconds: float) -> None:
+def against_known(folder: Path, pattern: str, seeds: int, seconds: float) -> None:
     head("Case", "Stages", "Method", "First plan (s)", "Its best (s)", "Above the best known (%)", "Proven gap (%)")
-    for entry in (entry for entry in known_in(folder) if entry.objective.startswith("cost with") and entry.stages):
-        for method, count in (("evolve", seeds), ("exact", 1)):
+    entries = [entry for entry in known_in(folder) if entry.objective.startswith("cost") and entry.stages]
+    for entry in (entry for entry in entries if fnmatch.fnmatch(entry.label, pattern)):
+        is_small = len(entry.case.customers) <= SMALL_DEMANDS
+        for method, count, limit in (("evolve", seeds, seconds / (3 if is_small else 1)), ("exact", is_small, seconds)):
+            if not count:
+                continue
             flags = ("--method", method, "--seed")
-            runs = [run(entry.folder, entry.scenario, seconds, *flags, str(seed)) for seed in range(count)]
+            runs = [run(entry.folder, entry.scenario, limit, *flags, str(seed)) for seed in range(count)]
             above = max(100 * (result["indicators"]["cost"] / entry.best - 1) for result in runs)
             first, best = (f"{max(result['trace'][at][0] for result in runs):.1f}" for at in (0, -1))
             gap = max(100 * (result["gap"] or 0.0) for result in runs)
-            row(entry.label, entry.stages, method, first, best, f"{round(above, 3) + 0.0:.3f}", f"{gap:.2f}")
+            row(
+                entry.label,
+                entry.stages,
+                f"{method}, {limit:g} s",
+                first,
+                best,
+                f"{round(above, 3) + 0.0:.3f}",
+                f"{gap:.2f}",
+            )
 
 
 def made_up(kind: str, count: int, carbon: float) -> sscnd.Scenario:
@@ -106,6 +120,7 @@ def large(folder: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", nargs="?", type=Path, help="cases, and their best_known.csv")
+    parser.add_argument("--cases", default="*", help='a pattern, such as "*hedge"')
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--seconds", type=float, default=30)
     parser.add_argument("--grow", type=Path, metavar="CASE", help="time this case by the number of stages")
@@ -115,7 +130,7 @@ def main() -> None:
     if arguments.large:
         large(arguments.large)
     if arguments.folder:
-        against_known(arguments.folder, arguments.seeds, arguments.seconds)
+        against_known(arguments.folder, arguments.cases, arguments.seeds, arguments.seconds)
     if arguments.grow:
         by_size(arguments.grow, arguments.stages)
 

@@ -29,6 +29,7 @@ MOST_MILP_THREADS, MOST_WIDTH = 3, 3
 PATIENCE, LEAST_IDLE_GENERATIONS, SMALL_IDLE_GENERATIONS = 25, 300, 8
 FIRST_FREE, LEAST_FREE = 6.0, 3.0  # sites in a part
 SECONDS_A_COLUMN, LEAST_SECONDS = 4e-4, 0.7  # that a part may take
+KERNEL_PATIENCE = 6.0  # times that, for the first part of a small stack
 REPEATABLE_NODES = 100
 
 
@@ -116,7 +117,7 @@ class Evolution:
 
     def _breed(self, *, is_alone: bool) -> None:
         task, improved, best = self.task, 0, self.task.best
-        patience = SMALL_IDLE_GENERATIONS if self.is_small or (is_alone and best is None) else LEAST_IDLE_GENERATIONS
+        patience = SMALL_IDLE_GENERATIONS if is_alone and (self.is_small or best is None) else LEAST_IDLE_GENERATIONS
         while task.generation < (task.options.generations or improved + patience):
             task.clock.check()
             if is_alone and self.is_small and self.timed and task.clock.left < LONE_MILP_SHARE * task.clock.seconds:
@@ -131,9 +132,11 @@ class Evolution:
             task.generation += 1
 
     def _solve_milps(self, number: int) -> None:
-        """The whole of a small stack. Else parts: near the relaxation until there is a design, then near that."""
+        """A small stack's kernel, then all of it. Else parts: near the relaxation until there is a design, then near that."""
         task, free = self.task, FIRST_FREE
         router, rng = Router(task), np.random.default_rng([task.options.seed, number + 1])
+        if self.is_small and self.timed:  # the modes that the relaxation uses are far fewer, and mostly enough
+            self._solve_part(self.parts.near_the_relaxation(0), router, KERNEL_PATIENCE, **NO_SUB_MIPS)
         while not task.clock.over:
             best, width = task.best, next(self._widths) if task.best is None else 0
             if self.is_small or (width > MOST_WIDTH and self.columns <= MOST_MILP_COLUMNS):
