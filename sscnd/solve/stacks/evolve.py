@@ -132,7 +132,7 @@ class Evolution:
             task.generation += 1
 
     def _solve_milps(self, number: int) -> None:
-        """A small stack's kernel, then all of it. Else parts: near the relaxation until there is a design, then near that."""
+        """A small stack's kernel, then all of it. Else parts near the relaxation, and later near the best design."""
         task, free = self.task, FIRST_FREE
         router, rng = Router(task), np.random.default_rng([task.options.seed, number + 1])
         if self.is_small and self.timed:  # the modes that the relaxation uses are far fewer, and mostly enough
