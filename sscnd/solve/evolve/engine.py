@@ -1,4 +1,4 @@
-"""`evolve`: islands on every core, and the MILP where the case is small or no design turns up."""
+"""`evolve`: islands on every core, and the MILP where the case is small, the bound weak, or no design found."""
 
 import contextlib
 import logging
@@ -16,7 +16,8 @@ from sscnd.solve.runtime.clock import Clock
 from sscnd.solve.task import Options, Task
 
 PARTNER = "sscnd.solve.evolve.partner"
-SMALL_CASE_COLUMNS = 6000
+SMALL_CASE_COLUMNS, MIDDLING_CASE_COLUMNS = 6000, 40_000
+WEAK_GAP, WEAK_SECONDS = 0.05, 1.5
 MOST_ISLANDS = 8
 MOST_ISLAND_COLUMNS = 8_000_000  # summed over the islands, to bound their memory
 LEAST_ISLAND_SECONDS = 1.5  # a further process takes about a second to start
@@ -64,7 +65,7 @@ def run_evolve(task: Task, *, with_milp: bool = True) -> None:
                     partner.send(*news)
 
         island = Island(task, 0, 0.0 if partners or (small and with_milp) else 0.5, tell)
-        improved, score = 0, math.inf
+        improved, score, suits_milp = 0, math.inf, small
         for _ in island.steps():
             for partner in partners:
                 while not partner.inbox.empty():
@@ -81,18 +82,27 @@ def run_evolve(task: Task, *, with_milp: bool = True) -> None:
             elif may_milp and task.fruitless:
                 # Breeding cannot tell that no design exists, and the MILP often can at once: even on a lone core.
                 rescue.start(island)
-            wanted = may_milp and small and task.best is not None and task.generation >= 1
+            if may_milp and partners and not suits_milp and _needs_cuts(task, columns):
+                suits_milp = True
+                partners.pop().end()  # the MILP takes its core
+            wanted = may_milp and suits_milp and task.best is not None and task.generation >= 1
             if wanted and cores > 1:
                 milp.start(island)
             if _is_done(task, task.generation - improved, small, yields_to_milp=wanted and cores == 1):
                 break
-        if may_milp and (small or task.best is None):
+        if may_milp and (suits_milp or task.best is None):
             (rescue if task.best is None and rescue.started else milp).start(island).result()
 
 
 def _is_fruitless(task: Task, island: Island) -> bool:
     tried = island.improver.evaluations > 0 and task.clock.elapsed > FRUITLESS_SECONDS
     return tried and task.best is None and not task.options.generations
+
+
+def _needs_cuts(task: Task, columns: int) -> bool:
+    """Whether the relaxation is too weak for branching alone, on a case whose LP the MILP can soon solve."""
+    has_tried = task.generation >= 1 and task.clock.elapsed > WEAK_SECONDS
+    return has_tried and task.best is not None and task.gap > WEAK_GAP and columns <= MIDDLING_CASE_COLUMNS
 
 
 def _is_done(task: Task, idle_generations: int, small: bool, *, yields_to_milp: bool) -> bool:

@@ -83,6 +83,18 @@ def test_a_second_island_sends_news_and_ends_with_the_run(medium, monkeypatch):
     assert not [child for child in psutil.Process().children() if "partner" in " ".join(child.cmdline())]
 
 
+def test_the_milp_takes_an_islands_core_while_the_bound_is_weak(medium, monkeypatch):
+    monkeypatch.setattr(engine, "WEAK_GAP", 0.0)
+    monkeypatch.setattr(engine, "WEAK_SECONDS", 0.0)
+    ended, before_the_milp, end = [], [], engine.Child.end
+    monkeypatch.setattr(engine.Child, "end", lambda child: (ended.append(child), end(child)))
+    monkeypatch.setattr(engine, "solve_part", lambda *_, **__: before_the_milp.append(len(ended)))
+    design = sscnd.solve(
+        medium, sscnd.Scenario().cost_only(), seconds=60, workers=2, stop=lambda: bool(before_the_milp)
+    )
+    assert before_the_milp[0] >= 1 and design.gap < 0.05
+
+
 def test_a_run_starts_from_an_earlier_design(medium):
     earlier = sscnd.solve(medium, seconds=None, generations=2)
     later = sscnd.solve(medium, seconds=None, generations=1, seed=9, start=[earlier])
