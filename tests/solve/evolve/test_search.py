@@ -89,9 +89,7 @@ def test_the_milp_takes_an_islands_core_while_the_bound_is_weak(medium, monkeypa
     ended, before_the_milp, end = [], [], engine.Child.end
     monkeypatch.setattr(engine.Child, "end", lambda child: (ended.append(child), end(child)))
     monkeypatch.setattr(engine, "solve_part", lambda *_, **__: before_the_milp.append(len(ended)))
-    design = sscnd.solve(
-        medium, sscnd.Scenario().cost_only(), seconds=60, workers=2, stop=lambda: bool(before_the_milp)
-    )
+    design = sscnd.solve(medium, seconds=60, workers=2, stop=lambda: bool(before_the_milp))
     assert before_the_milp[0] >= 1 and design.gap < 0.05
 
 
