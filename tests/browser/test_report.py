@@ -33,7 +33,7 @@ def test_the_report_draws_offline_and_names_stay_text(open_file):
     tab = open_file(design_report(*odd_network()))
     expect(tab.locator("h1")).to_have_text(f"Network design: {MARKUP}")
     expect(tab.locator(".warning")).to_contain_text("does not meet all demand")
-    expect(tab.locator(".js-plotly-plot")).to_have_count(5)
+    expect(tab.locator(".js-plotly-plot")).to_have_count(7)
     assert set(tab.locator(".node-label").all_text_contents()) == {*ODD_NAMES, "Beijing"} - {"007"}
 
     drawn = tab.frame_locator("iframe")
@@ -42,7 +42,7 @@ def test_the_report_draws_offline_and_names_stay_text(open_file):
     drawn.get_by_label("Supplier → plant").uncheck()
     expect(drawn.locator("path.lane")).to_have_count(4)
 
-    tab.evaluate("addEventListener('message', (event) => (window.clicked = event.data.sscndSite))")
+    tab.evaluate("addEventListener('message', ({ data }) => (window.clicked = data.sscndSite ?? window.clicked))")
     for tier, state, name in (
         ("supplier", "active", TEMPLATE),
         ("plant", "switch", CHINESE),

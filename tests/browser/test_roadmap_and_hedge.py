@@ -56,7 +56,7 @@ def test_a_hedge_holds_when_a_plant_is_lost(page, workspace):
     run_until_it_has_a_plan(page, "Find the hedge")
     choose(page, "Future", "Puyang Works is lost")
     expect(button(page, "Open Puyang Works is lost")).to_be_visible()
-    designs = workspace.runs.study(1).study.designs
+    designs = workspace.runs.study(workspace.runs.all(kind="hedge")[0].id).study.designs
     assert len({tuple(design.sites["running"]) for design in designs.values()}) == 1
     lost = designs["Puyang Works is lost"]
     assert lost.unmet_demand == 0 and "Puyang Works" not in set(lost.flows["from"])

@@ -44,6 +44,7 @@ LEAST_SECONDS = 2.0  # for the flows of given sites, also after Stop
 OF_A_HEDGE = (
     'This is a hedge in the future "{}": its sites were chosen for all the futures, and its flows for this one.'
 )
+NO_FORECAST = "No design for the plain forecast was found to compare with. Allow more time, or check its rules."
 UNCOMPARED = "The time ran out before all the comparisons were made."
 
 
@@ -102,7 +103,7 @@ def hedge(
         "forecast_premium": premium,
     }
     points = tuple(Point(name, name, design) for name, design in zip(staged.names, designs, strict=True))
-    notes = (*staged.notes, *[UNCOMPARED] * (None in alone))
+    notes = (*staged.notes, *[NO_FORECAST] * (forecast is None), *[UNCOMPARED] * (None in alone))
     return Study("hedge", points, tables, notes, summary=summary)
 
 

@@ -84,6 +84,12 @@ def test_a_hedge_is_set_beside_the_design_for_the_forecast():
     assert headline(study)[0] == '100% more cost in the forecast saves 80% in the future "Flood".'
 
 
+def test_a_hedge_says_when_it_has_no_forecast_to_compare_with():
+    futures = [{"name": "Slump", "probability": 1, "changes": {"demand": 0.1}}]
+    study = hedge(coal_and_gas(), Scenario(futures=futures, changes={"demand": 9}).cost_only(), **QUICK)
+    assert any("No design for the plain forecast" in line for line in headline(study))
+
+
 def test_serving_less_buys_no_better_score():
     weights = Weights(economic=0.01, environmental=1, social=0)
     scenario = Scenario(futures=loss_of_coal().futures, rules={"shortage_cost": 90}, weights=weights)
