@@ -25,7 +25,7 @@ from sscnd.case.gaps import sites as site_gaps
 from sscnd.case.gaps.freight import ask_about_direct_delivery, ask_for_rates
 from sscnd.case.gaps.items import ask_for_recipes, ask_for_values, ask_for_weights
 from sscnd.case.gaps.shipments import addresses_in, ask_which_sites_exist, take_places_and_demand
-from sscnd.case.periods import QUESTION, period_question, with_overrides_alone
+from sscnd.case.periods import QUESTION, dated_among, period_question, with_overrides_alone
 from sscnd.case.problems import CaseError, Findings, Problem, Source
 from sscnd.case.questions import Answers, Interview
 from sscnd.case.rows import Rows, Tables, among, distinct, objects
@@ -222,9 +222,8 @@ def build_case(drafts: list[Draft], findings: Findings, name: str, earlier: Orig
     figures.warn_of_examples(tables, standing)
     origin = replace(origin, notes=_once(findings.notes), warnings=_once(findings.warnings))
     frames = {table: typed_frame(table, rows.columns) for table, rows in tables.items() if table != "settings"}
-    dated = (table for table, frame in frames.items() if "period" in frame and (frame["period"] != "").any())
     return Case.of(
-        frames | {table: with_overrides_alone(table, frames[table]) for table in dated},
+        frames | {table: with_overrides_alone(table, frame) for table, frame in dated_among(frames).items()},
         settings=settings,
         name=name,
         notes=_once([*origin.notes, *standing.notes]),

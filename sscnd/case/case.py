@@ -90,7 +90,7 @@ class Case:
 
     @classmethod
     def of(cls, frames: Mapping[str, pd.DataFrame], settings: Settings, **about: Any) -> "Case":
-        dated = {name: frame for name, frame in frames.items() if "period" in frame and (frame["period"] != "").any()}
+        dated = periods.dated_among(frames)
         case = cls(**frames, settings=settings, dated=dated, **about)
         is_whole = all((frame["period"] == "").any() for frame in dated.values())
         shown = settings.planned_period or ("" if is_whole else case.periods[0])

@@ -1,5 +1,7 @@
 """Rows that hold in one period or future alone, and the tables as they stand in each."""
 
+from collections.abc import Mapping
+
 import pandas as pd
 
 from sscnd.case.questions import Choice, Question
@@ -18,6 +20,10 @@ _ABSENT: dict[str, dict[str, str | float]] = {
     "distributors": {"rule": "must_close"},
     "customers": {"demand": 0.0},
 }
+
+
+def dated_among(frames: Mapping[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
+    return {name: frame for name, frame in frames.items() if "period" in frame and (frame["period"] != "").any()}
 
 
 def key_of(table: str) -> list[str]:

@@ -31,7 +31,9 @@ class Job:
         self.case = _read(args, every_period)
         self._told: set[str] = set()
         self.note(self.case.warnings, "Warning")
-        self.note((question.text for question in self.case.questions if question.id != "period"), "Open question")
+        self.note(
+            (question.text for question in self.case.questions if question.id != periods.QUESTION), "Open question"
+        )
         self._began = time.monotonic()
 
     def options(self) -> dict[str, Any]:

@@ -165,3 +165,8 @@ def deliveries_of(design: Design) -> pd.DataFrame:
 def _records(table: pd.DataFrame) -> list[dict[str, Any]]:
     columns = {name: [None if v == "" or v != v else v for v in table[name].tolist()] for name in table.columns}
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+
+def setups_of(sites: pd.DataFrame) -> pd.Series:
+    """Each mode's energy and option, as one name."""
+    return (sites["energy"] + " " + sites["option"]).str.strip()

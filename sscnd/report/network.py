@@ -7,6 +7,7 @@ import pandas as pd
 
 from sscnd.case import LEGS, Case
 from sscnd.model import Design
+from sscnd.model.design import setups_of
 from sscnd.report.labels import label
 from sscnd.report.numbers import amount, percent
 
@@ -34,7 +35,7 @@ def site_summary(design: Design) -> pd.DataFrame:
     closed = modes[modes["decision"] == "close"].drop_duplicates(key).set_index(key)
     sites = modes.groupby(key, sort=False)[summed].sum().join(running)
     sites["existing_jobs"] = modes.groupby(key, sort=False)["existing_jobs"].max()
-    sites["replaces"] = (closed["energy"] + " " + closed["option"]).str.strip()
+    sites["replaces"] = setups_of(closed)
     runs, closes = sites["decision"].notna(), sites["replaces"].notna()
     switches = (sites["decision"] == "open") & closes
     sites["decision"] = np.select([switches, runs, closes], ["switch", sites["decision"], "close"], "unused")

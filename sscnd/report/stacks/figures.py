@@ -3,6 +3,7 @@
 import pandas as pd
 import plotly.graph_objects as go
 
+from sscnd.model.design import setups_of
 from sscnd.report.escaping import for_plotly
 from sscnd.report.figures.style import short_name, styled
 from sscnd.report.labels import heading, in_unit
@@ -34,7 +35,7 @@ def _timeline(study: Study, years: pd.DataFrame) -> go.Figure:
         d.sites[d.sites["running"]].assign(start=firsts["year"][p], length=firsts["years"][p])
         for p, d in designs.items()
     ]
-    bars = pd.concat(spans).assign(setup=lambda rows: (rows["energy"] + " " + rows["option"]).str.strip())
+    bars = pd.concat(spans).assign(setup=setups_of)
     moving = study.tables["moves"][["tier", "name"]]
     sites = pd.concat([moving, bars[["tier", "name"]]]).drop_duplicates().head(MOST_SITES)
     sites = sites.sort_values("tier", ascending=False, kind="stable", ignore_index=True).reset_index(names="row")

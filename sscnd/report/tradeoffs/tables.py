@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from sscnd.model import INDICATORS, PILLARS, Design
+from sscnd.model.design import setups_of
 from sscnd.report.labels import heading, label, readable
 from sscnd.report.numbers import change, relative_change
 from sscnd.report.tables import is_measured
@@ -75,7 +76,7 @@ def sites_table(designs: Sequence[tuple[str, Design]]) -> pd.DataFrame:
     columns = {}
     for name, design in designs:
         running = design.sites[design.sites["running"]].set_index(["tier", "name"])
-        columns[name] = (running["energy"] + " " + running["option"]).str.strip().replace("", "runs")
+        columns[name] = setups_of(running).replace("", "runs")
     table = pd.DataFrame(columns).fillna("").sort_index(ascending=[False, True])
     return readable(table.rename_axis(["tier", "name"]).reset_index())
 

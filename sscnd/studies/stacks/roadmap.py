@@ -10,6 +10,7 @@ import pandas as pd
 from sscnd.case import Case
 from sscnd.errors import ScenarioError
 from sscnd.model import Design, Scenario
+from sscnd.model.design import setups_of
 from sscnd.model.indicators import CARBON, COST, JOBS, as_mapping, as_vector
 from sscnd.model.network import Network
 from sscnd.model.stack import Plans, Stack, Timeline, modes_of
@@ -176,9 +177,7 @@ def _moves_table(staged: Staged, plans: Plans, designs: list[Design]) -> pd.Data
     """A row for each site that opens, closes or switches, with its modes before and after, and what that costs."""
     rows = []
     for design, paid in zip(designs, staged.stack().paid(modes_of(plans)), strict=True):
-        modes = design.sites.assign(
-            paid=paid, setup=(design.sites["energy"] + " " + design.sites["option"]).str.strip()
-        )
+        modes = design.sites.assign(paid=paid, setup=setups_of(design.sites))
         for (tier, name), own in modes[modes["decision"].isin(["open", "close"])].groupby(["tier", "name"], sort=False):
             setups = dict(zip(own["decision"], own["setup"], strict=True))
             move = "switch" if len(setups) > 1 else next(iter(setups))

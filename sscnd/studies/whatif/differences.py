@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from sscnd.model import INDICATORS, Design
-from sscnd.model.design import purchases_of
+from sscnd.model.design import purchases_of, setups_of
 
 SAME_QUANTITY = 1e-6
 _ORDER = ("closes", "opens", "switches", "dropped", "added", "less", "more")
@@ -43,7 +43,7 @@ def _network(before: Design, after: Design) -> pd.DataFrame:
 
 def _active(design: Design) -> pd.DataFrame:
     sites = design.sites[design.sites["running"]]
-    sites = sites.assign(setup=(sites["energy"] + " " + sites["option"]).str.strip(), quantity=sites["throughput"])
+    sites = sites.assign(setup=setups_of(sites), quantity=sites["throughput"])
     sold = purchases_of(design).groupby("from", as_index=False)["quantity"].sum()
     suppliers = sold.rename(columns={"from": "name"}).assign(tier="supplier", setup="")
     return pd.concat([sites, suppliers])[["tier", "name", "setup", "quantity"]]
