@@ -8,12 +8,12 @@ from unittest.mock import patch
 
 import numpy as np
 
+from sscnd.solve.bound.prover import Prover
 from sscnd.solve.evolve.breeder import Breeder
 from sscnd.solve.evolve.guide import Guide
 from sscnd.solve.evolve.improve import Improver
 from sscnd.solve.evolve.island import Island
 from sscnd.solve.evolve.moves import Neighbourhood
-from sscnd.solve.evolve.prover import Prover
 from sscnd.solve.flows.lp import FlowLP
 
 _guide, _moves = Island._guide, Neighbourhood.moves

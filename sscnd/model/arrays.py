@@ -11,6 +11,8 @@ Ints = NDArray[Any]
 Flags = NDArray[Any]
 Names = NDArray[Any]
 
+LONG_SORT, SAMPLE_STEP = 5000, 7
+
 
 def text(column: Any) -> Names:
     return np.asarray(column, dtype=object)
@@ -38,9 +40,20 @@ def max_by(group: Ints, values: Floats, size: int) -> Floats:
 
 def least_of_each(group: Ints, values: Floats, count: int) -> Ints:
     """Positions of the `count` least values in each group."""
-    order = np.lexsort((values, group))
+    order = _contenders(group, values, count)
+    order = order[np.lexsort((values[order], group[order]))]
     ranked = group[order]
     return order[np.arange(len(order)) - np.searchsorted(ranked, ranked) < count]
+
+
+def _contenders(group: Ints, values: Floats, count: int) -> Ints:
+    """The positions that `count` values of a sample do not beat. This spares most of a long sort."""
+    if len(group) < LONG_SORT or len(group) < 2 * SAMPLE_STEP * count * np.count_nonzero(np.bincount(group)):
+        return np.arange(len(group))
+    best = least_of_each(group[::SAMPLE_STEP], values[::SAMPLE_STEP], count) * SAMPLE_STEP
+    worst = -min_by(group[best], -values[best], group.max() + 1)
+    worst[np.bincount(group[best], minlength=len(worst)) < count] = np.inf
+    return np.flatnonzero(~(values > worst[group]))
 
 
 def spans(starts: Ints, stops: Ints) -> Ints:

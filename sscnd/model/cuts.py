@@ -9,6 +9,9 @@ from sscnd.model.arrays import Floats, Ints, max_by, spans, sum_by
 from sscnd.model.formulation import Formulation
 from sscnd.model.loads import least_loads
 from sscnd.model.matrix import Programme
+from sscnd.model.prices import pass_prices_down
+
+MOST_PRODUCT_COVERS = 30  # in each echelon
 
 
 def usable_capacity(f: Formulation) -> Floats:
@@ -43,21 +46,42 @@ def cover_rows(f: Formulation) -> tuple[Floats, Floats]:
     return weights.reshape(len(needs), len(f.run)), np.array(list(needs.values())) * (1 - 1e-9)
 
 
-def linking_rows(f: Formulation, lanes: Ints, columns: Ints) -> sparse.csr_array:
-    """rows @ x[columns] <= 0: a lane carries at most its limit, and nothing unless its owner runs.
+def product_covers(f: Formulation) -> tuple[Floats, Floats]:
+    """The same by product, for those with most demand among the products that have capacities of their own."""
+    net, work = f.network, f.network.work
+    item, (output, taken) = net.stocks.item[work.output], net.recipes.nonzero()
+    counted = item < len(net.products)
+    counted &= ~np.isin(item, net.stocks.item[taken[net.stocks.item[taken] != net.stocks.item[output]]])  # as a part
+    capped = (
+        counted
+        & (work.capacity < net.stocks.need[work.output])
+        & (work.capacity * work.use < net.modes.capacity[work.mode])
+    )
+    weights, needs = [], []
+    for echelon in np.unique(net.mode_echelon[work.mode[capped]]):
+        inside, free = counted & (net.mode_echelon[work.mode] == echelon), np.zeros(len(net.lanes.tail))
+        passes = pass_prices_down(net, slice(None), free, inside * 1.0, 0.0, f.run >= 0).stocks[net.stocks.demands]
+        need = sum_by(net.demands.product, net.demands.quantity * (passes > 0) * ~net.may_fall_short, len(net.items))
+        products = np.intersect1d(item[capped & inside], np.flatnonzero(need))
+        for product in products[np.argsort(-need[products], kind="stable")[:MOST_PRODUCT_COVERS]]:
+            most = sum_by(work.mode, f.work_limit * (inside & (item == product)), len(f.run))
+            weights.append(np.minimum(most, need[product]))
+            needs.append(need[product] * (1 - 1e-9))
+    return np.reshape(weights, (len(needs), len(f.run))), np.array(needs)
 
-    `columns` starts with the modes that may run, in order, and holds the lanes, each of which has an owner.
+
+def linking_entries(f: Formulation, lanes: Ints, at: Ints, modes: Ints) -> tuple[Ints, Ints, Floats]:
+    """The rows, columns and values of `rows @ x <= 0`: a lane carries at most its limit, and only if its owner runs.
+
+    The `modes` that may run are the first columns, and the lanes, each of which has an owner, are the columns `at`.
     """
     net = f.network
-    first = np.searchsorted(net.modes.site[columns[columns < len(f.run)]], np.arange(len(net.sites.name) + 1))
-    order = np.argsort(columns, kind="stable")
-    position = order[np.searchsorted(columns, f.flow[lanes], sorter=order)]
+    first = np.searchsorted(net.modes.site[modes], np.arange(len(net.sites.name) + 1))
     starts, stops = first[net.lanes.owner[lanes]], first[net.lanes.owner[lanes] + 1]
     row = np.arange(len(lanes))
     mode_row = row.repeat(stops - starts)
-    values = np.concatenate([np.ones(len(lanes)), -f.lane_limit[lanes][mode_row]])
-    at = (np.concatenate([row, mode_row]), np.concatenate([position, spans(starts, stops)]))
-    return sparse.csr_array((values, at), shape=(len(lanes), len(columns)))
+    values = np.append(np.ones(len(lanes)), -f.lane_limit[lanes][mode_row])
+    return np.append(row, mode_row), np.append(at, spans(starts, stops)), values
 
 
 def tightened(f: Formulation, linked_lanes: Ints) -> Programme:
@@ -65,7 +89,8 @@ def tightened(f: Formulation, linked_lanes: Ints) -> Programme:
     base, (weights, needs) = f.programme, cover_rows(f)
     covers = sparse.csr_array(weights)
     covers.resize((len(needs), f.columns.size))
-    links = linking_rows(f, linked_lanes, np.arange(f.columns.size))
+    *at, values = linking_entries(f, linked_lanes, f.flow[linked_lanes], f.run)
+    links = sparse.csr_array((values, at), shape=(len(linked_lanes), f.columns.size))
     return replace(
         base,
         matrix=sparse.vstack([base.matrix, covers, links], format="csc"),

@@ -9,10 +9,10 @@ from typing import Any, Self
 import pandas as pd
 
 from sscnd.errors import InputError
+from sscnd.model.goal import PROVEN_GAP
 from sscnd.model.scenario import Scenario
 
 RESULT_FORMAT = 1
-PROVEN_GAP = 1e-4
 
 # Text columns, then the others. Blank text is "" in a table and null in JSON; a blank number is NaN and null.
 TABLES: dict[str, tuple[tuple[str, ...], dict[str, type]]] = {

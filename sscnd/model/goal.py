@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from sscnd.model.arrays import Floats
 from sscnd.model.indicators import JOBS, terms
 
+PROVEN_GAP = 1e-4  # a design this near to its bound counts as optimal
+
 
 @dataclass(frozen=True, eq=False)
 class Limit:

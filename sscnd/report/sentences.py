@@ -4,7 +4,8 @@ import math
 
 from sscnd.case import Case
 from sscnd.model import Design, Rules
-from sscnd.model.design import PROVEN_GAP, deliveries_of
+from sscnd.model.design import deliveries_of
+from sscnd.model.goal import PROVEN_GAP
 from sscnd.report.labels import label
 from sscnd.report.network import site_summary
 from sscnd.report.numbers import amount, percent, rounded_up

@@ -13,8 +13,8 @@ from sscnd.errors import InfeasibleError, NoDesignError, ScenarioError
 from sscnd.model.arrays import Flags, Floats, Ints, sum_by
 from sscnd.model.audit import audit
 from sscnd.model.build import build_network
-from sscnd.model.design import PROVEN_GAP, Design
-from sscnd.model.goal import Goal
+from sscnd.model.design import Design
+from sscnd.model.goal import PROVEN_GAP, Goal
 from sscnd.model.implied import as_held, holds, loads, underused, with_implied
 from sscnd.model.indicators import INDICATORS, JOBS, as_mapping, prices
 from sscnd.model.network import Network

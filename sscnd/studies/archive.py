@@ -11,8 +11,8 @@ import numpy as np
 
 from sscnd.model.arrays import Flags, Floats, Ints, sum_by
 from sscnd.model.audit import ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE, audit
-from sscnd.model.design import PROVEN_GAP, Design
-from sscnd.model.goal import Goal, Limit
+from sscnd.model.design import Design
+from sscnd.model.goal import PROVEN_GAP, Goal, Limit
 from sscnd.model.implied import holds, underused
 from sscnd.model.indicators import INDICATORS, as_vector, prices, terms
 from sscnd.model.plan import Plan

@@ -47,7 +47,10 @@ def test_the_optimum_is_found_and_proven_among_extreme_figures(kind, seed, metho
 def test_beyond_the_tolerances_less_is_claimed_and_the_design_says_why(kind, seed, method):
     design, least = solved(kind, seed, method)
     assert (design.bound or 0.0) <= least * (1 + 1e-6)
-    assert design.status == "feasible" and "No closer proof" in design.notes[-1]
+    if method == "evolve" and design.status == "optimal":  # its own bound does not hang on HiGHS's tolerances
+        assert design.objective == approx(least, rel=1e-4)
+    else:
+        assert design.status == "feasible" and "No closer proof" in design.notes[-1]
 
 
 def test_an_unavoidable_huge_price_leaves_the_other_choices_sensible():

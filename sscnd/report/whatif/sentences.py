@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from sscnd.model import INDICATORS, Design
-from sscnd.model.design import PROVEN_GAP
+from sscnd.model.goal import PROVEN_GAP
 from sscnd.report.labels import label
 from sscnd.report.numbers import amount, change, compact, percent, relative_change, verdict
 from sscnd.report.sentences import counted, shortage_sentence

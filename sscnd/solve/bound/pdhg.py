@@ -4,61 +4,114 @@ A step is two sparse products, any point is a warm start, and rough prices come 
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from sscnd.model.arrays import Floats
+from sscnd.model.arrays import Flags, Floats, sum_by
+from sscnd.model.formulation import TYPICAL_UNIT_COST
 
+STEPS_PER_ROUND = 100
+BALANCE = 0.04 * TYPICAL_UNIT_COST  # how far prices usually move, while quantities cross their range
+BALANCE_RANGE = (BALANCE / 30, BALANCE * 300)
+LOPSIDED, MOST_REBALANCING = 3.0, 4.0
 TINY = 1e-12
 
 
-@dataclass
-class ScaledLP:
-    """An LP in the variables x / sqrt(column step) and y / sqrt(row step), where the matrix has a norm of at most 1."""
+class Iterate(NamedTuple):
+    """`balance` is for the next round."""
+
+    x: Floats
+    y: Floats
+    balance: float
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Posed:
+    """One round's LP, with the typical size of each column and price of each row, and where to start from.
+
+    Vectors with a second axis pose several LPs on the one matrix, at much less than the cost of each alone.
+    """
 
     matrix: sparse.csr_array
-    transposed: sparse.csr_array
-    column_scale: Floats
-    row_scale: Floats
+    cost: Floats
+    lower: Floats
+    upper: Floats
+    row_lower: Floats
+    row_upper: Floats
+    sizes: Floats
+    weights: Floats
+    x: Floats
+    y: Floats
 
-    @classmethod
-    def of(cls, matrix: sparse.csr_array, column_sizes: Floats, row_weights: Floats) -> "ScaledLP":
-        """Pock and Chambolle's diagonal steps, given the columns' typical sizes and the rows' typical prices."""
-        magnitude = abs(matrix)
-        row_scale = np.sqrt(row_weights / np.maximum(magnitude @ column_sizes, TINY))
-        column_scale = np.sqrt(column_sizes / np.maximum(magnitude.T @ row_weights, TINY))
-        values = matrix.data * np.repeat(row_scale, np.diff(matrix.indptr)) * column_scale[matrix.indices]
-        scaled = sparse.csr_array((values, matrix.indices, matrix.indptr), shape=matrix.shape)
-        return cls(scaled, scaled.T.tocsr(), column_scale, row_scale)
+    def iterated(self, balance: float = BALANCE, steps: int = STEPS_PER_ROUND) -> Iterate:
+        """The point after a round of steps. A greater `balance` trades primal step length for dual."""
+        scaled, column_scale, row_scale = self._scaled()
+        shape = (-1, 1)[: self.x.ndim]
+        column_scale, row_scale = column_scale.reshape(shape) / balance**0.5, row_scale.reshape(shape) * balance**0.5
+        x = np.clip(self.x, self.lower, self.upper)
+        reduced, level = self.cost - self.matrix.T @ self.y, self.matrix @ x
+        by_column = (reduced * column_scale, (self.lower - x) / column_scale, (self.upper - x) / column_scale)
+        by_row = (self.y / row_scale, (self.row_lower - level) * row_scale, (self.row_upper - level) * row_scale)
+        dx, dy, slack = _move(scaled, steps, *(part.astype(np.float32) for part in (*by_column, *by_row)))
+        x, y = np.clip(x + dx * column_scale, self.lower, self.upper), np.where(slack, 0.0, self.y + dy * row_scale)
+        dual_move, primal_move = (np.sqrt(np.sum(np.square(move, dtype=float))) + TINY for move in (dy, dx))
+        return Iterate(x, y, _rebalanced(balance, float(dual_move / primal_move)))
 
-    def iterate(
-        self,
-        cost: Floats,
-        bounds: tuple[Floats, Floats],
-        row_bounds: tuple[Floats, Floats],
-        point: tuple[Floats, Floats],
-        balance: float,
-        steps: int,
-    ) -> tuple[Floats, Floats]:
-        """The primal and dual point after some steps. A greater `balance` trades primal step length for dual."""
-        column_scale, row_scale = self.column_scale / balance**0.5, self.row_scale * balance**0.5
-        cost, (lower, upper) = cost * column_scale, (side / column_scale for side in bounds)
-        row_lower, row_upper = (side * row_scale for side in row_bounds)
-        x0, y0 = np.clip(point[0] / column_scale, lower, upper), point[1] / row_scale
-        x, y, next_x, next_y = x0, y0, x0, y0
-        for step in range(1, steps + 1):
-            next_x = self.transposed @ y
-            next_x += x
-            next_x -= cost
-            np.minimum(np.maximum(next_x, lower, out=next_x), upper, out=next_x)
-            x = next_x + next_x - x
-            level = self.matrix @ x
-            level -= y
-            next_y = np.minimum(np.maximum(level, row_lower), row_upper)
-            next_y -= level
-            y = next_y + next_y - y
-            pull = 1 / (step + 1)
-            x += pull * (x0 - x)
-            y += pull * (y0 - y)
-        return next_x * column_scale, next_y * row_scale
+    def lagrangian(self) -> Floats:
+        """The objective at the starting point, with what it breaks of the rows at their prices."""
+        side = np.where(self.y > 0, self.row_lower, self.row_upper)
+        broken = np.where(np.isfinite(side), side - self.matrix @ self.x, 0.0)
+        return np.sum(self.cost * self.x, axis=0) + np.sum(self.y * broken, axis=0)
+
+    def _scaled(self) -> tuple[sparse.csr_array, Floats, Floats]:
+        """Pock and Chambolle's diagonal steps. In their roots' units, the matrix has a norm of at most 1."""
+        matrix, size = self.matrix, np.abs(self.matrix.data)
+        row, column = np.repeat(np.arange(len(self.y)), np.diff(matrix.indptr)), matrix.indices
+        row_scale = np.sqrt(self.weights / np.maximum(sum_by(row, size * self.sizes[column], len(self.y)), TINY))
+        column_scale = np.sqrt(self.sizes / np.maximum(sum_by(column, size * self.weights[row], len(self.x)), TINY))
+        values = (matrix.data * row_scale[row] * column_scale[column]).astype(np.float32)
+        at = (column.astype(np.int32, copy=False), matrix.indptr.astype(np.int32, copy=False))
+        return sparse.csr_array((values, *at), shape=matrix.shape), column_scale, row_scale
+
+
+def _rebalanced(balance: float, ratio: float) -> float:
+    """Longer steps for whichever of prices and quantities has moved far more than the other."""
+    change = np.clip(ratio / np.clip(ratio, 1 / LOPSIDED, LOPSIDED), 1 / MOST_REBALANCING, MOST_REBALANCING)
+    return float(np.clip(balance * change, *BALANCE_RANGE))
+
+
+def _move(
+    matrix: sparse.csr_array,
+    steps: int,
+    reduced: Floats,
+    lower: Floats,
+    upper: Floats,
+    prices: Floats,
+    row_lower: Floats,
+    row_upper: Floats,
+) -> tuple[Floats, Floats, Flags]:
+    """How far quantities and prices move, and the rows that end with no price.
+
+    All is counted from the starting point, so single precision will do, and the anchor is zero.
+    """
+    transposed, x, y = matrix.T.tocsr(), np.zeros_like(reduced), np.zeros_like(prices)
+    next_x, next_y, level = x, y.copy(), y
+    for step in range(1, steps + 1):
+        next_x = transposed @ y
+        next_x += x
+        next_x -= reduced
+        np.minimum(np.maximum(next_x, lower, out=next_x), upper, out=next_x)
+        np.subtract(next_x, x, out=x)
+        x += next_x
+        level = matrix @ x
+        level -= y
+        np.subtract(level, prices, out=next_y)
+        np.minimum(np.maximum(next_y, row_lower, out=next_y), row_upper, out=next_y)
+        next_y -= level
+        np.subtract(next_y, y, out=y)
+        y += next_y
+        x *= step / (step + 1)
+        y *= step / (step + 1)
+    return next_x, next_y, (row_lower <= level - prices) & (level - prices <= row_upper)

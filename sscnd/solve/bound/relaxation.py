@@ -1,45 +1,25 @@
 """The tight linear relaxation, solved roughly and quickly on the few lanes that matter."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import sparse
 
 from sscnd.model.arrays import Flags, Floats, Ints, least_of_each, max_by
-from sscnd.model.cuts import linking_rows, usable_capacity
+from sscnd.model.cuts import linking_entries
 from sscnd.model.formulation import TYPICAL_UNIT_COST, Formulation
-from sscnd.model.prices import pass_prices_down
 from sscnd.solve.bound.lagrange import Pricing, jobs_tangent, price, site_values, unpriced_rows
-from sscnd.solve.bound.pdhg import ScaledLP
+from sscnd.solve.bound.pdhg import BALANCE, Posed
+from sscnd.solve.bound.region import Region, Tallies
+from sscnd.solve.bound.rows import CentredRows, Entries, assembled
 from sscnd.solve.runtime.clock import Clock
 
-STEPS_PER_ROUND = 100
+TRIAL_STEPS = 50
 QUIET = 0.1  # the step of an unused mode, against that of a busy one
 FIRST_LANES_PER_STOCK = 4
 PRICED_LANES_PER_STOCK = 8
 STALE_LANE = 0.03 * TYPICAL_UNIT_COST  # an unused lane this much dearer than the best is dropped
-BALANCE = 0.04 * TYPICAL_UNIT_COST  # how far prices move, while quantities cross their range
-LIMIT_WEIGHT = 40.0  # a limit's price is near a whole unit cost, while the others move by a few per cent of that
-
-
-@dataclass(frozen=True)
-class Region:
-    """A part of the designs: those that run only `allowed` modes, every `forced` site, and so many sites an echelon."""
-
-    allowed: Flags
-    forced: Flags
-    fewest: Floats
-    most: Floats
-
-    def forcing(self, site: int | Ints) -> "Region":
-        forced = self.forced.copy()
-        forced[site] = True
-        return replace(self, forced=forced)
-
-    def without(self, modes: Flags) -> "Region":
-        return replace(self, allowed=self.allowed & ~modes)
 
 
 @dataclass(frozen=True)
@@ -49,34 +29,13 @@ class Point:
     activity: Floats  # the columns before the lanes
     lanes: Ints
     flows: Floats
-    duals: Floats  # the formulation's rows, then one for each site, then one for each echelon
+    duals: Floats  # the formulation's rows, then one for each site, then the tallies
     link_duals: Floats  # by lane held
     jobs: float
+    balance: float = BALANCE
     estimate: float = np.inf  # the objective of this solution, which may break rows a little
     bound: float = -np.inf
     pricing: Pricing | None = None  # that gave the bound
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Posed:
-    """One round's LP, with the typical size of each column and price of each row, and where to start from."""
-
-    matrix: sparse.csr_array
-    cost: Floats
-    lower: Floats
-    upper: Floats
-    row_lower: Floats
-    row_upper: Floats
-    sizes: Floats
-    weights: Floats
-    x: Floats
-    y: Floats
-
-    def iterated(self) -> tuple[Floats, Floats]:
-        lp, bounds = ScaledLP.of(self.matrix, self.sizes, self.weights), (self.lower, self.upper)
-        return lp.iterate(
-            self.cost, bounds, (self.row_lower, self.row_upper), (self.x, self.y), BALANCE, STEPS_PER_ROUND
-        )
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -84,6 +43,7 @@ class PosedPoint(Posed):
     """Its first columns are the allowed modes, and it holds these `rows` of the formulation."""
 
     rows: Ints
+    limits: Callable[[Region], tuple[Floats, Floats, Floats]]  # within a part: of the columns, and of the rows
     read: Callable[[Floats, Floats], Point]
 
 
@@ -91,75 +51,28 @@ class Relaxation:
     def __init__(self, formulation: Formulation, clock: Clock) -> None:
         f = self.f = formulation
         self.network, self.clock = f.network, clock
-        net, programme = f.network, f.programme
         self.first_lane = f.columns["flow"].span.start
-        self.capacity = usable_capacity(f)
-        self._site_count = len(net.sites.name)
-        self._in_echelon = np.array([net.mode_echelon == echelon for echelon in net.echelons])
-        by_site = sparse.csr_array((np.ones(len(f.run)), (net.modes.site, f.run)))
-        self._choices = sparse.csr_array(sparse.vstack([by_site, sparse.csr_array(self._in_echelon * 1.0)]))
-        self._jobs_column = programme.matrix[:, [f.jobs_term]].toarray().ravel()
+        self.rows, self.tallies = CentredRows(f), Tallies(f.network)
+        self.capacity, self._site_count = self.rows.capacity, len(f.network.sites.name)
+        self._first_tally = f.rows.size + self._site_count
         self._unused_rows = np.append(unpriced_rows(f), f.rows["one_mode"].indices)
-        self._row_weights = self._typical_prices()
-        self._centred = self._centring()
-
-    def _typical_prices(self) -> Floats:
-        """The size of each row's dual, where that of a row about units of goods is 1."""
-        f, net = self.f, self.network
-        by_site = float(np.median(self.capacity)) or 1.0
-        weights = np.ones(f.rows.size)
-        on_modes = abs(f.programme.matrix[:, f.run][f.site_rows]).max(axis=1).toarray().ravel()
-        weights[list(f.limit_prices)] = LIMIT_WEIGHT
-        weights[f.site_rows] = by_site / np.where(on_modes > 0, on_modes, 1.0)
-        weights[f.rows["carbon_cap"].span] = 1 / (net.work.carbon.mean() or 1.0)
-        weights[np.r_[f.rows["capacity"].span, f.rows["min_throughput"].span]] = 1 / (net.work.use.mean() or 1.0)
-        return np.append(weights, np.full(self._choices.shape[0], by_site))
 
     def everywhere(self) -> Region:
-        f = self.f
-        allowed = f.programme.upper[f.run] > 0
-        none = np.zeros(len(self._in_echelon))
+        allowed, none = self.f.programme.upper[self.f.run] > 0, np.zeros(len(self.network.echelons))
         return Region(allowed, self.network.sites.forced_open.copy(), none, none + np.inf)
-
-    def _chain_duals(self, cost: Floats) -> Floats:
-        """Row prices for these column costs, as if every site ran full."""
-        f, net = self.f, self.network
-        rent = np.maximum(cost[f.run], 0) / np.where(self.capacity > 0, self.capacity, np.inf)
-        lanes, work_cost = np.flatnonzero(f.lane_limit > 0), cost[f.work] + rent[net.work.mode] * net.work.use
-        chain = pass_prices_down(net, lanes, cost[f.flow[lanes]], work_cost, 0.0, self.everywhere().allowed)
-        duals = np.zeros(f.rows.size + self._choices.shape[0])
-        duals[: len(chain.stocks)] = np.where(np.isfinite(chain.stocks), chain.stocks, 0.0)
-        duals[f.rows["capacity"].span] = -rent
-        return duals
-
-    def _centring(self) -> sparse.csr_array | None:
-        """Row operations that take out of each limit on an indicator the part that no design avoids.
-
-        That part is a sum of balance equations. Left in, it makes every price swing with the limit's own.
-        """
-        f = self.f
-        if not (limits := [row for row in f.limit_prices if row not in f.site_rows]):
-            return None
-        operations = sparse.eye_array(f.rows.size, format="lil")
-        balances = np.concatenate([f.rows[name].indices for name in ("input", "output", "demand")])
-        for row, stated in zip(f.limit_prices, f.limits.values(), strict=True):
-            if row in limits:
-                operations[[row], balances] = -self._chain_duals(f.priced(stated.rates)[0] / stated.size)[balances]
-        return sparse.csr_array(operations)
 
     def row_duals(self, point: Point) -> Floats:
         """The point's prices for the formulation's own rows."""
-        duals = point.duals[: self.f.rows.size]
-        return duals if self._centred is None else self._centred.T @ duals
+        return self.rows.stated_duals(point.duals[: self.f.rows.size])
 
     def first_point(self) -> Point:
         """Rough prices, and the lanes that are cheapest at them."""
         f, net = self.f, self.network
-        duals, lanes = self._chain_duals(f.programme.cost), np.flatnonzero(f.lane_limit > 0)
+        duals, lanes = self.rows.chain_duals(f.programme.cost), np.flatnonzero(f.lane_limit > 0)
         jobs = float(net.modes.social[:, 0].sum() / max(self.capacity.sum(), 1e-9) * 2 * net.total_demand)
-        reduced = price(f, duals[: f.rows.size], jobs, np.ones(self._site_count, dtype=bool)).lane_reduced
+        reduced = price(f, duals, jobs, np.ones(self._site_count, dtype=bool)).lane_reduced
         reduced = f.scattered(reduced, np.arange(len(reduced)))
-        if len(lanes) > 20 * len(net.stocks.place):  # sorting every lane would take longer than solving
+        if len(lanes) > 20 * len(net.stocks.place):  # a stock with only dear lanes has no need of many
             lanes = lanes[reduced[lanes] <= np.quantile(reduced[lanes[::7]], 0.15)]
         into = least_of_each(net.lanes.head[lanes], reduced[lanes], FIRST_LANES_PER_STOCK)
         lanes = lanes[np.union1d(into, least_of_each(net.lanes.tail[lanes], reduced[lanes], 3))]
@@ -170,19 +83,27 @@ class Relaxation:
         """One round: take steps on the lanes held, price all lanes, and swap stale ones for promising ones."""
         self.clock.check()
         f, net = self.f, self.network
-        alive = net.sites_running(region.allowed)
-        posed = self.pose(point, region)
-        point = posed.read(*posed.iterated())
-        pricing = price(f, self.row_duals(point), point.jobs, alive)
-        counts = point.duals[-len(net.echelons) :]
-        constant = (
-            pricing.constant + counts[counts != 0] @ np.where(counts > 0, region.fewest, region.most)[counts != 0]
-        )
-        pricing = Pricing(constant, pricing.mode_values - counts @ self._in_echelon, pricing.lane_reduced)
+        alive, posed = net.sites_running(region.allowed), self.pose(point, region)
+        x, y, balance = posed.iterated(point.balance)
+        point = replace(posed.read(x, y), balance=balance)
+        own = price(f, self.row_duals(point), point.jobs, alive)
+        constant, by_site = self.tallies.priced(point.duals[self._first_tally :], region)
+        pricing = Pricing(own.constant + constant, own.mode_values + by_site[net.modes.site], np.zeros(0))
         bound = pricing.constant + float(site_values(f, pricing, region.allowed, region.forced).sum())
         if bound > point.bound or point.pricing is None:
-            point = replace(point, bound=max(bound, point.bound), pricing=replace(pricing, lane_reduced=np.zeros(0)))
-        return self.exchange_lanes(point, pricing.lane_reduced, alive)
+            point = replace(point, bound=max(bound, point.bound), pricing=pricing)
+        return self.exchange_lanes(point, own.lane_reduced, alive)
+
+    def foresee(self, point: Point, region: Region, parts: list[Region]) -> tuple[Floats, Callable[[int], Point]]:
+        """About how far the bound would rise in each part of a region, and a way to the point that it has reached."""
+        posed, parts = self.pose(point, region), [*parts, region]
+        upper, row_lower, row_upper = (np.column_stack(side) for side in zip(*map(posed.limits, parts), strict=True))
+        x, y = (np.tile(side[:, None], len(parts)) for side in (posed.x, posed.y))
+        cost, lower = posed.cost[:, None], posed.lower[:, None]
+        many = replace(posed, cost=cost, lower=lower, upper=upper, row_lower=row_lower, row_upper=row_upper, x=x, y=y)
+        x, y, _ = many.iterated(point.balance, TRIAL_STEPS)
+        values = replace(many, x=x, y=y).lagrangian()
+        return values[:-1] - values[-1], lambda part: posed.read(x[:, part], y[:, part])
 
     def pose(self, point: Point, region: Region) -> PosedPoint:
         f, net, programme = self.f, self.network, self.f.programme
@@ -191,80 +112,80 @@ class Relaxation:
         held = net.lanes_between(net.sites_running(region.allowed), point.lanes)
         lanes, before_lanes = point.lanes[held], np.append(modes, others)
         linked = net.buys[lanes] != net.delivers[lanes]  # links on lanes between sites hardly ever bind
-        columns = np.append(before_lanes, f.flow[lanes])
+        columns, first_link = np.append(before_lanes, f.flow[lanes]), self._first_tally + len(self.tallies)
 
         intercept, slopes = jobs_tangent(f, point.jobs)
         cost = programme.cost[columns]
         cost[: len(modes)] += programme.cost[f.jobs_term] * slopes[modes]
-        matrix, lower, upper = self._rows(region, columns, lanes[linked], intercept, slopes[modes])
-        used = np.diff(matrix.indptr) > 0
-        used[self._unused_rows], used[f.rows["limit_0"].span] = False, True
-        rows = np.flatnonzero(used)
-        duals = np.append(point.duals, point.link_duals[held][linked])
+        link, column, value = linking_entries(f, lanes[linked], len(before_lanes) + np.flatnonzero(linked), modes)
+        parts = [*self.rows.entries(columns), *self._on_modes(modes, slopes[modes]), (first_link + link, column, value)]
+        wanted = np.ones(first_link + linked.sum(), dtype=bool)
+        wanted[self._unused_rows] = False
+        rows, matrix = assembled(parts, wanted, len(columns))
+        duals = np.concatenate([point.duals, np.zeros(first_link - len(point.duals)), point.link_duals[held][linked]])
+        weights = [self.rows.weights, np.full(first_link - f.rows.size, self.rows.site_weight), np.ones(linked.sum())]
+
+        def limits(part: Region) -> tuple[Floats, Floats, Floats]:
+            usable = np.concatenate([part.allowed, part.allowed[net.work.mode], np.ones(self.first_lane, dtype=bool)])
+            usable = np.append(usable[before_lanes], net.lanes_between(net.sites_running(part.allowed), lanes))
+            lower, upper = self._row_limits(part, intercept, linked.sum())
+            return programme.upper[columns] * usable, lower[rows], upper[rows]
 
         def read(x: Floats, y: Floats) -> Point:
+            self._reprice_empty(duals, rows)
             duals[rows] = y
-            self._reprice_empty(duals, ~used)
             activity, link_duals = np.zeros(self.first_lane), np.zeros(len(lanes))
-            activity[before_lanes], link_duals[linked] = x[: len(before_lanes)], duals[len(point.duals) :]
+            activity[before_lanes], link_duals[linked] = x[: len(before_lanes)], duals[first_link:]
             jobs = max(float(activity[f.run] @ net.modes.social[:, 0]), point.jobs / 4, 2.0)
             return replace(
                 point,
-                estimate=float(cost @ x + programme.offset + programme.cost[f.jobs_term] * intercept),
+                estimate=float(np.sum(cost * x) + programme.offset + programme.cost[f.jobs_term] * intercept),
                 activity=activity,
                 lanes=lanes,
                 flows=x[len(before_lanes) :],
-                duals=duals[: len(point.duals)],
+                duals=duals[:first_link].copy(),
                 link_duals=link_duals,
                 jobs=math.sqrt(max(point.jobs, 2.0) * jobs),  # halfway, so that the tangent settles
             )
 
+        upper, row_lower, row_upper = limits(region)
         return PosedPoint(
-            matrix=matrix[rows],
+            matrix=matrix,
             cost=cost,
             lower=programme.lower[columns],
-            upper=programme.upper[columns],
-            row_lower=lower[rows],
-            row_upper=upper[rows],
+            upper=upper,
+            row_lower=row_lower,
+            row_upper=row_upper,
             sizes=np.maximum(programme.upper[columns], 1e-9) * self._liveliness(point, modes, others, lanes),
-            weights=np.append(self._row_weights, np.ones(linked.sum()))[rows],
+            weights=np.concatenate(weights)[rows],
             x=np.append(point.activity[before_lanes], point.flows[held]),
             y=duals[rows],
             rows=rows,
+            limits=limits,
             read=read,
         )
 
-    def _rows(
-        self, region: Region, columns: Ints, linked: Ints, intercept: float, slopes: Floats
-    ) -> tuple[sparse.csr_array, Floats, Floats]:
-        """On these columns, with their bounds: the formulation's rows, the region's, and the links of these lanes."""
-        programme, (stated, shift) = self.f.programme, self._stated_rows(columns, intercept, slopes)
-        choices = self._choices[:, columns[: len(slopes)]]
-        choices.resize((choices.shape[0], len(columns)))
-        matrix = sparse.vstack([stated, choices, linking_rows(self.f, linked, columns)], format="csr")
-        links, at_least = np.zeros(len(linked)), np.where(region.forced, 1.0, -np.inf)
-        lower = np.concatenate([programme.row_lower - shift, at_least, region.fewest, links - np.inf])
-        upper = np.concatenate([programme.row_upper - shift, np.ones(self._site_count), region.most, links])
-        return matrix, lower, upper
+    def _on_modes(self, modes: Ints, slopes: Floats) -> Iterator[Entries]:
+        """A tangent in place of each limit's jobs term, a row for each site, and the tallies."""
+        site, every = self.network.modes.site[modes], np.arange(len(modes))
+        for limit in self.f.limit_prices:
+            yield np.full(len(modes), limit), every, self.rows.jobs_column[limit] * slopes
+        yield self.f.rows.size + site, every, np.ones(len(modes))
+        tally, column = np.nonzero(weights := self.tallies.weights[:, site])
+        yield self._first_tally + tally, column, weights[tally, column]
 
-    def _stated_rows(self, columns: Ints, intercept: float, slopes: Floats) -> tuple[sparse.csr_array, Floats]:
-        """Centred, and with a tangent in place of the jobs term; and what that adds to each row."""
-        programme = self.f.programme
-        stated = programme.matrix[:, columns]
-        if self._jobs_column[list(self.f.limit_prices)].any():
-            through_jobs = sparse.csr_array(self._jobs_column[:, None]) @ sparse.csr_array(slopes[None])
-            through_jobs.resize(stated.shape)
-            stated = stated + through_jobs
-        stated, shift = stated.tocsr(), self._jobs_column * intercept
-        if self._centred is None:
-            return stated, shift
-        equations = np.where(programme.row_lower == programme.row_upper, programme.row_lower, 0.0)
-        return self._centred @ stated, shift + equations - self._centred @ equations
+    def _row_limits(self, region: Region, intercept: float, links: int) -> tuple[Floats, Floats]:
+        stated, shift = self.rows, self.rows.jobs_column * intercept
+        fewest, most = self.tallies.limits(region)
+        lower = [stated.lower - shift, np.where(region.forced, 1.0, -np.inf), fewest, np.full(links, -np.inf)]
+        upper = [stated.upper - shift, np.ones(self._site_count), most, np.zeros(links)]
+        return np.concatenate(lower), np.concatenate(upper)
 
-    def _reprice_empty(self, duals: Floats, empty: Flags) -> None:
+    def _reprice_empty(self, duals: Floats, used: Ints) -> None:
         """With no lane held, an offer or a lane earns no rent, and a demand bids more until a lane prices in."""
-        rows = self.f.rows
-        limits, demand = np.r_[rows["supply"].span, rows["lane_capacity"].span], rows["demand"].indices
+        rows, empty = self.f.rows, np.ones(len(duals), dtype=bool)
+        empty[used] = False
+        limits, demand = np.append(rows["supply"].indices, rows["lane_capacity"].indices), rows["demand"].indices
         duals[limits[empty[limits]]] = 0.0
         duals[demand[empty[demand]]] += TYPICAL_UNIT_COST
 
@@ -283,6 +204,8 @@ class Relaxation:
         reduced[point.lanes] = np.inf
         new = np.flatnonzero(reduced < 0)
         new = new[net.lanes_between(alive, new) & (self.f.lane_limit[new] > 0)]
-        new = new[least_of_each(net.lanes.head[new], self.f.scattered(reduced[new], new), PRICED_LANES_PER_STOCK)]
-        flows, link_duals = (np.pad(part[stay], (0, len(new))) for part in (point.flows, point.link_duals))
+        # Where few sites will run, each demand needs a long list of them, so the lists may double.
+        count = max(PRICED_LANES_PER_STOCK, net.delivers[point.lanes].sum() // len(net.demands.place))
+        new = new[least_of_each(net.lanes.head[new], self.f.scattered(reduced[new], new), count)]
+        flows, link_duals = (np.append(part[stay], np.zeros(len(new))) for part in (point.flows, point.link_duals))
         return replace(point, lanes=np.append(point.lanes[stay], new), flows=flows, link_duals=link_duals)

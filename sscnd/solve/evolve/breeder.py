@@ -16,7 +16,7 @@ from sscnd.solve.forest import (
     replace_node,
 )
 
-QUICK_PATIENCE, FULL_PATIENCE = 10, 40
+QUICK_PATIENCE, FULL_PATIENCE = 1, 2  # batches of moves
 QUICK_WIDTH = 0.7
 SEEDS_COMPARED = 4
 SEEDING_SHARE, REGRAFTING_SHARE = 0.3, 0.35  # of the generations; the rest replace a node
@@ -41,7 +41,7 @@ class Breeder:
         if best is None:
             return
         if frozen is not None:
-            best = yield from self.improver.descend(best, self.forest.guide, QUICK_PATIENCE // 2, QUICK_WIDTH, frozen)
+            best = yield from self.improver.descend(best, self.forest.guide, 1, QUICK_WIDTH, frozen)
         self.forest.admit((yield from self.improver.descend(best, self.forest.guide, QUICK_PATIENCE, QUICK_WIDTH)))
 
     def generation(self) -> Iterator[None]:

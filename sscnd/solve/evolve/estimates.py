@@ -168,7 +168,10 @@ class Estimator:
         typical = market.quantity[reachable].mean() if reachable.any() else np.inf
         typical *= 1.0 if self._use is None else self._use[modes].mean()
         count = max(min(int(NEEDS_PER_CAPACITY * capacity.max() / typical) + 8, int(reachable.sum())), 1)
-        near = np.argpartition(landed - usual, count - 1, axis=1)[:, :count]
+        cheaper, rank = landed < going.max(axis=0), landed - usual
+        if not minimum.any() and (most := max(int(cheaper.sum(axis=1).max()), 1)) < count:  # it would take no others
+            count, rank = most, np.where(cheaper, rank, np.inf)
+        near = np.argpartition(rank, count - 1, axis=1)[:, :count]
         loss = (np.take_along_axis(landed, near, axis=1) - going[:, near]).astype(np.float32)
         if self._use is not None:  # from here on, a unit is one of load
             loss /= self._use[modes[:, None], item[near]]

@@ -1,8 +1,10 @@
-"""Local improvement: try the likeliest moves on the flow LP, and keep the first that pays."""
+"""Local improvement: rank the moves by estimates, screen the likeliest, and keep the first that pays on the LP."""
 
+import itertools
 import math
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,11 +12,19 @@ from sscnd.model.arrays import Flags
 from sscnd.solve.evolve.estimates import NONE, Estimator
 from sscnd.solve.evolve.guide import Guide
 from sscnd.solve.evolve.moves import Neighbourhood
+from sscnd.solve.evolve.screen import Screen
 from sscnd.solve.flows.lp import FlowLP, Flows
 from sscnd.solve.task import Task
 
 LEAST_GAIN = 1e-9
-SETBACK = 0.3  # a swap that fails ranks lower from then on, by this part of what it promised
+BATCH = 15
+MOST_TRIES, UNSCREENED_TRIES = 4, 10  # of a batch, on the LP
+
+
+class _Move(NamedTuple):
+    choice: Flags
+    pair: int | None  # names a single swap
+    hope: float
 
 
 class Improver:
@@ -24,21 +34,24 @@ class Improver:
         self.lp = FlowLP(task.formulation, task.clock)
         self.evaluations = 0
         modes = len(task.formulation.run) + 1
-        self._setbacks: dict[int, float] = {}
+        self._errors: dict[int, float] = {}  # by swap: what its estimate missed, when it was last screened
         self._pair = np.array([modes, 1])
 
     @cached_property
     def estimator(self) -> Estimator:
         return Estimator(self.task.formulation)
 
+    @cached_property
+    def screen(self) -> Screen:
+        return Screen(self.task.formulation)
+
     def evaluate(self, running: Flags, cutoff: float = math.inf) -> Flows | None:
         """The flows of a choice that scores under the cutoff, offered to the task; else None."""
-        key = np.packbits(running).tobytes()
-        if self.floors.get(key, -math.inf) >= cutoff:
+        if self._is_no_better(running, cutoff):
             return None
         self.evaluations += 1
         flows = self.lp.solve(running, cutoff)
-        self.floors[key] = flows.value
+        self.floors[np.packbits(running).tobytes()] = flows.value
         if flows.duals is None or (flows.plan is not None and not self.task.offer(flows.plan)):
             return None
         return flows if flows.value < cutoff else None
@@ -55,28 +68,51 @@ class Improver:
     def descend(
         self, flows: Flows, guide: Guide, patience: int, width: float = 1.0, frozen: Flags | None = None
     ) -> Generator[None, None, Flows]:
-        """Move until `patience` LPs in a row fail. Yields after each LP. `frozen` modes stay as they are."""
+        """Move until `patience` batches of moves fail. Yields after each LP. `frozen` modes stay as they are."""
         while True:
-            assert flows.attempt is not None and flows.duals is not None
-            running, cutoff = flows.attempt.running, flows.value * (1 - LEAST_GAIN)
-            swaps = self.estimator.swaps(flows.attempt, flows.duals, guide.kernel(running, width, flows.value))
-            pairs = (np.column_stack([swaps.dropped, swaps.added]) @ self._pair).tolist()
-            setbacks = np.array([self._setbacks.get(pair, 0.0) for pair in pairs])
-            around = Neighbourhood(swaps, running, self.lp.site_rules, guide.row_prices(running), setbacks)
-            last, better = self.evaluations + patience, None
-            for flipped, swap in around.moves():
-                flipped = flipped[flipped != NONE]
-                if frozen is not None and frozen[flipped].any():
-                    continue
-                choice, before = running.copy(), self.evaluations
-                choice[flipped] ^= True
-                better = self.evaluate(choice, cutoff)
-                if self.evaluations > before:
-                    yield
-                    if better is None and swap != NONE and flows.plan is not None:
-                        self._setbacks[pairs[swap]] = setbacks[swap] + SETBACK * max(-around.hope[swap], 0.0)
-                if better is not None or self.evaluations >= last:
+            moves, better = self._moves(flows, guide, width, frozen), None
+            for _ in range(patience):
+                if better is not None or not (batch := list(itertools.islice(moves, BATCH))):
                     break
+                better = yield from self._best_of(flows, batch)
             if better is None:
                 return flows
             flows = better
+
+    def _moves(self, flows: Flows, guide: Guide, width: float, frozen: Flags | None) -> Iterator[_Move]:
+        """Those not known to fail, likeliest first."""
+        assert flows.attempt is not None and flows.duals is not None
+        running = flows.attempt.running
+        swaps = self.estimator.swaps(flows.attempt, flows.duals, guide.kernel(running, width, flows.value))
+        pairs = (np.column_stack([swaps.dropped, swaps.added]) @ self._pair).tolist()
+        errors = np.array([self._errors.get(pair, np.nan) for pair in pairs])
+        around = Neighbourhood(swaps, running, guide, errors)
+        for flipped, swap in around.moves():
+            choice, flipped = running.copy(), flipped[flipped != NONE]
+            choice[flipped] ^= True
+            if (frozen is None or not frozen[flipped].any()) and not self._is_no_better(choice, _under(flows)):
+                yield _Move(choice, None if swap == NONE else pairs[swap], around.hope[swap])
+
+    def _best_of(self, flows: Flows, batch: list[_Move]) -> Generator[None, None, Flows | None]:
+        """Screen the moves, and try the best few on the LP. A design that breaks rules has no prices to screen by."""
+        order = list(range(min(len(batch), UNSCREENED_TRIES)))
+        if flows.plan is not None and flows.duals is not None and len(batch) > 2:
+            changes = self.screen.changes(flows.plan, flows.duals, np.array([move.choice for move in batch]))
+            for move, change in zip(batch, changes.tolist(), strict=True):
+                if move.pair is not None:
+                    self._errors[move.pair] = change - move.hope
+            order = np.argsort(changes)[: np.clip(np.sum(changes < 0), 1, MOST_TRIES)].tolist()
+            yield
+        for at in order:
+            better = self.evaluate(batch[at].choice, _under(flows))
+            yield
+            if better is not None:
+                return better
+        return None
+
+    def _is_no_better(self, running: Flags, cutoff: float) -> bool:
+        return self.floors.get(np.packbits(running).tobytes(), -math.inf) >= cutoff
+
+
+def _under(flows: Flows) -> float:
+    return flows.value * (1 - LEAST_GAIN)

@@ -1,7 +1,7 @@
 """The whole search on one core: the relaxation, then breeding and proving by turns. Islands trade their news."""
 
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from typing import Any
 
 import numpy as np
@@ -9,19 +9,22 @@ import numpy as np
 from sscnd.model.arrays import Flags, Floats
 from sscnd.model.plan import Plan
 from sscnd.solve.bound.lagrange import regrets
+from sscnd.solve.bound.prover import Prover
 from sscnd.solve.bound.relaxation import Point, Relaxation
 from sscnd.solve.evolve.breeder import Breeder
 from sscnd.solve.evolve.elite import Forest
 from sscnd.solve.evolve.guide import Guide
 from sscnd.solve.evolve.improve import Improver
-from sscnd.solve.evolve.prover import Prover
 from sscnd.solve.task import Task
 
 STARTS_TRIED = 6
 ROOT_SHARE = 0.3  # of the time: a relaxation that needs more goes on by turns with the breeding
 FIRST_DESIGN_SECONDS, USEFUL_ROUNDS = 0.4, 4  # nor does the first design wait longer for it than both of these
+USEFUL_ERROR = 0.01  # nor the breeding, once it is solved this closely
+NEARLY_WHOLE = 1.5  # a use of modes that is this near to a choice, in all, is tried at once
 PROMISED_GAP = 0.009
 EAGER_PROOF, IDLE_PROOF = 0.7, 0.2  # the proof's part of a core, while the gap is above that and once it is below
+CLOSING_PROOF = 0.9  # and while it looks set to close the gap
 ROUNDS_PER_GENERATION = 8  # of the proof, in a run that a generation limit ends
 
 
@@ -64,6 +67,12 @@ class Island:
         if kind == "plan" and self.task.best is news[0]:
             self._told = (news[0], self._told[1])
 
+    def could_beat(self, score: float) -> Flags:
+        """The modes that a design with a lower score might run."""
+        if self.forest is None:
+            return np.ones(len(self.task.formulation.run), dtype=bool)
+        return self.forest.guide.could_beat(score)
+
     def _search(self) -> Iterator[None]:
         task, improver = self.task, self.improver
         starts = [running for running in task.start if running.any()][:STARTS_TRIED] if self.number == 0 else []
@@ -72,22 +81,30 @@ class Island:
             yield
         relaxation = Relaxation(task.formulation, task.clock)
         prover = Prover(task, relaxation, improver.settle, self._hint_found)
-        rounds, began, time_left = prover.root_rounds(relaxation.first_point()), task.clock.elapsed, task.clock.left
-        for count, root in enumerate(rounds, 1):
-            yield
-            spent = (task.clock.elapsed - began) * self._timed
-            if spent > ROOT_SHARE * time_left:
-                break
-            if spent > FIRST_DESIGN_SECONDS and count >= USEFUL_ROUNDS and not (improver.evaluations or self.number):
-                guide = self._guide(relaxation, root)
-                improver.evaluate(guide.rounded(guide.use))
+        rounds = prover.root_rounds(relaxation.first_point())
+        root = yield from self._useful_root(relaxation, rounds)
         guide = self._guide(relaxation, root)
         self.forest = Forest(guide, lambda *member: self.tell("member", *member))
         for news in self._early_news:
             self.hear(*news)
         breeder = Breeder(self.forest, improver, self.rng, self._hint)
         first = [starts] * bool(starts) + [[guide.rounded(guide.use, self.rng if self.number else None)]]
-        yield from self._by_turns(self._breed(breeder, first), self._prove(prover, relaxation, rounds, root))
+        yield from self._by_turns(self._breed(breeder, first), self._prove(prover, rounds, root), prover)
+
+    def _useful_root(self, relaxation: Relaxation, rounds: Iterator[Point]) -> Generator[None, None, Point]:
+        """Solve the relaxation until it can guide the breeding. If that is slow, round a first design on the way."""
+        clock, improver = self.task.clock, self.improver
+        began, most = clock.elapsed, ROOT_SHARE * clock.left
+        for count, root in enumerate(rounds, 1):
+            yield
+            spent = (clock.elapsed - began) * self._timed
+            is_slow = spent > FIRST_DESIGN_SECONDS
+            if spent > most or (is_slow and abs(root.estimate - root.bound) <= USEFUL_ERROR * abs(root.bound)):
+                break
+            if is_slow and count >= USEFUL_ROUNDS and not (improver.evaluations or self.number):
+                guide = self._guide(relaxation, root)
+                improver.evaluate(guide.rounded(guide.use))
+        return root
 
     def _guide(self, relaxation: Relaxation, root: Point) -> Guide:
         assert root.pricing is not None
@@ -105,33 +122,41 @@ class Island:
             self.task.generation += 1
             yield
 
-    def _prove(self, prover: Prover, relaxation: Relaxation, rounds: Iterator[Point], root: Point) -> Iterator[None]:
+    def _prove(self, prover: Prover, rounds: Iterator[Point], root: Point) -> Iterator[None]:
         assert self.forest is not None
         for root in rounds:  # noqa: B020
-            self.forest.guide = self._guide(relaxation, root)
+            self.forest.guide = self._guide(prover.relaxation, root)
+            self._hint_found(self.forest.guide.use)
             yield
         yield from prover.branch_from(root)
 
-    def _by_turns(self, breeding: Iterator[None], proof: Iterator[None]) -> Iterator[None]:
+    def _by_turns(self, breeding: Iterator[None], proof: Iterator[None], prover: Prover) -> Iterator[None]:
         task, clock = self.task, self.task.clock
-        began, proving_time, rounds, proving = clock.elapsed, 0.0, 0, self.proof_share > 0
+        rounds, credit, proving = 0, 0.0, self.proof_share > 0  # the credit is the proof's, in seconds
         while True:
-            if not self._timed:
-                due = rounds < ROUNDS_PER_GENERATION * task.generation
-            else:
-                share = self.proof_share * (EAGER_PROOF if task.gap > PROMISED_GAP else IDLE_PROOF)
-                due = (task.best is not None or task.needs_bound) and proving_time < share * (clock.elapsed - began)
+            before, share = clock.elapsed, self._share_of(prover)
+            due = credit > 0 if self._timed else rounds < ROUNDS_PER_GENERATION * task.generation
             if proving and due:
-                before = clock.elapsed
-                proving = next(proof, False) is None
-                proving_time, rounds = proving_time + clock.elapsed - before, rounds + 1
+                proving, rounds = next(proof, False) is None, rounds + 1
             else:
                 next(breeding)
+            credit += (share - (proving and due)) * (clock.elapsed - before)
             yield
+
+    def _share_of(self, prover: Prover) -> float:
+        task = self.task
+        if task.best is None and not task.needs_bound:
+            return 0.0
+        is_eager = task.gap > PROMISED_GAP
+        return self.proof_share * (CLOSING_PROOF if prover.is_closing else EAGER_PROOF if is_eager else IDLE_PROOF)
 
     def _hint_found(self, use: Floats) -> None:
         self.hints.append(use)
         self.tell("hint", use)
+        if self.forest is not None and np.minimum(use, 1 - use).sum() < NEARLY_WHOLE:
+            flows = self.improver.evaluate(self.forest.guide.rounded(use), self.task.score)
+            if flows is not None:
+                self.forest.admit(flows)
 
     def _hint(self) -> Floats:
         assert self.forest is not None

@@ -6,34 +6,45 @@ import numpy as np
 
 from sscnd.model.arrays import Flags, Floats, Ints
 from sscnd.solve.evolve.estimates import NONE, Swaps
-from sscnd.solve.flows.site_rules import SiteRules
+from sscnd.solve.evolve.guide import Guide
 
 JOINED_SWAPS = 100
 BEAM_WIDTH = 80
 MOST_SWAPS = 3
 MOST_JOINED_MOVES = 300
-ERROR_QUANTILE = 0.7
-SINGLES_FIRST, SINGLES_PER_JOINED = 6, 3
+ERROR_QUANTILE, LOYALTY = 0.7, 0.8
+SINGLES_FIRST, SINGLES_PER_JOINED = 6, 8
 
 
 class Neighbourhood:
-    """`row_prices` value what a move frees or uses of each of the rules' rows.
+    """`errors` is how much worse than estimated each swap once turned out; NaN where that is not known."""
 
-    `setbacks` is how much worse than estimated each swap is known to have turned out, or 0.
-    """
-
-    def __init__(self, swaps: Swaps, running: Flags, rules: SiteRules, row_prices: Floats, setbacks: Floats) -> None:
-        self.swaps, self.rules, self.row_prices = swaps, rules, row_prices
+    def __init__(self, swaps: Swaps, running: Flags, guide: Guide, errors: Floats) -> None:
+        rules = self.rules = guide.rules
+        self.swaps, self.row_prices = swaps, guide.row_prices(running)
         weights = np.pad(np.vstack([rules.weights, rules.jobs]), ((0, 0), (0, 1))).T
         self.flips = np.column_stack([swaps.dropped, swaps.added])
         self.effect = weights[swaps.added] - weights[swaps.dropped]
         self.level = running @ weights[:-1]
         self.missed_now = float(rules.shortfall(self.level[:-1], self.level[-1]))
         self.hope, self.missed = self._judge(swaps.change, self.effect)
-        # Near a local optimum few swaps pay, so most of what they promise for each unit shifted is error.
+        self.doubt = self._doubts(np.append(guide.use, 0.0), errors)
+
+    def _doubts(self, use: Floats, errors: Floats) -> Floats:
+        """What to add to each estimate. Near a local optimum few swaps pay, so most of what they promise is error.
+
+        It grows with the volume shifted, and where a swap goes against the relaxation's `use` of the modes.
+        """
+        swaps, known = self.swaps, ~np.isnan(errors)
         hopeful = (self.hope < 0) & (self.missed == 0) & (swaps.shifted > 0)
-        error = np.quantile(-self.hope[hopeful] / swaps.shifted[hopeful], ERROR_QUANTILE) if hopeful.sum() > 3 else 0.0
-        self.doubt = error * swaps.shifted + setbacks
+        if hopeful.sum() <= 3:
+            return np.nan_to_num(errors)
+        promised = -self.hope[hopeful]
+        doubt = np.quantile(promised / swaps.shifted[hopeful], ERROR_QUANTILE) * swaps.shifted
+        doubt += LOYALTY * np.median(promised) * (use[swaps.dropped] - use[swaps.added])
+        if known.sum() > 10:
+            doubt *= np.clip(np.median(errors[known]) / max(np.median(doubt[known]), 1e-9), 0.1, 10)
+        return np.where(known, errors, doubt)
 
     def moves(self) -> Iterator[tuple[Ints, int]]:
         """The modes that each move flips, likeliest first, with its place among the swaps (NONE if joined)."""

@@ -38,6 +38,24 @@ class Flows:
     floor: float = 0.0  # a score that the choice is proven not to beat
 
 
+def lanes_of(f: Formulation, running: Flags) -> Ints:
+    """The lanes that these modes can use."""
+    net = f.network
+    runs = net.sites_running(running)
+    sites = np.flatnonzero(np.append(runs, True))
+    lanes = spans(net.first_lane[sites], net.first_lane[sites + 1])
+    return lanes[net.lanes_between(runs, lanes) & (f.lane_limit[lanes] > 0)]
+
+
+def price_newcomers(f: Formulation, prices: Floats, running: Flags, new: Flags, lanes: Ints, work_cost: Floats) -> None:
+    """Fill in the prices at the stocks of the `new` sites: what it costs to bring goods there."""
+    net, unpriced = f.network, f.network.stocks_at(new)
+    lanes, known = lanes[unpriced[net.lanes.head[lanes]]], np.where(unpriced, np.inf, prices)
+    cost, sending = f.programme.cost[f.flow[lanes]], running & new[net.modes.site]
+    chain = pass_prices_down(net, lanes, cost, np.maximum(work_cost, 0.0), known, sending)
+    prices[unpriced] = np.minimum(chain.stocks[unpriced], PENALTY)
+
+
 class FlowLP:
     """For one thread. Flows may split freely: single sourcing and whole units are left to the MILP."""
 
@@ -54,7 +72,8 @@ class FlowLP:
 
     def solve(self, running: Flags, cutoff: float = math.inf, usable: Flags | None = None) -> Flows:
         """Route the goods on the `usable` lanes (default: all). Gives up once the score passes the cutoff."""
-        lanes = self._lanes_between(running, usable)
+        lanes = lanes_of(self.f, running)
+        lanes = lanes if usable is None else lanes[usable[lanes]]
         flows = self._best_flows(running, lanes, cutoff)
         floor = flows.floor
         while flows.attempt is not None and len(barred := self._weakest_of_circles(flows.attempt)):
@@ -115,14 +134,6 @@ class FlowLP:
         """Choose first lanes by these duals, which hold for these modes."""
         self._prices, self._priced = duals[: len(self._prices)].copy(), self.network.sites_running(running)
 
-    def _lanes_between(self, running: Flags, usable: Flags | None) -> Ints:
-        net = self.network
-        runs = net.sites_running(running)
-        sites = np.flatnonzero(np.append(runs, True))
-        lanes = spans(net.first_lane[sites], net.first_lane[sites + 1])
-        lanes = lanes[net.lanes_between(runs, lanes) & (self.f.lane_limit[lanes] > 0)]
-        return lanes if usable is None else lanes[usable[lanes]]
-
     def _prepare(self, running: Flags, lanes: Ints) -> RestrictedLP:
         f, net = self.f, self.network
         fresh = self._lp is None or len(self._lp.columns) > MOST_GROWTH * self._built_size
@@ -150,17 +161,9 @@ class FlowLP:
         lp.set_bounds(positions, np.where((held < len(f.run)) | (held == f.jobs_term), upper, 0.0), upper)
         return lp
 
-    def _guess_prices(self, running: Flags, unseen: Flags, lanes: Ints) -> None:
-        """At the stocks of sites that no solution has priced: what it costs to bring goods there."""
-        net, unpriced = self.network, self.network.stocks_at(unseen)
-        lanes, known = lanes[unpriced[net.lanes.head[lanes]]], np.where(unpriced, np.inf, self._prices)
-        work_cost, sending = self.f.programme.cost[self.f.work], running & unseen[net.modes.site]
-        chain = pass_prices_down(net, lanes, self._lane_cost[lanes], work_cost, known, sending)
-        self._prices[unpriced] = np.minimum(chain.stocks[unpriced], PENALTY)
-
     def _first_lanes(self, running: Flags, new: Flags, lanes: Ints) -> Ints:
         """Likely lanes for sites that the LP has not held: the cheapest into and out of their stocks."""
-        self._guess_prices(running, new & ~self._priced, lanes)
+        price_newcomers(self.f, self._prices, running, new & ~self._priced, lanes, self.f.programme.cost[self.f.work])
         net, prices, is_new = self.network, self._prices, self.network.stocks_at(new)
         tail, head = net.lanes.tail[lanes], net.lanes.head[lanes]
         offered = self._lane_cost[lanes] + prices[tail]

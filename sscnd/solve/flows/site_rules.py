@@ -3,15 +3,16 @@
 import numpy as np
 
 from sscnd.model.arrays import Flags, Floats
-from sscnd.model.cuts import cover_rows
+from sscnd.model.cuts import cover_rows, product_covers
 from sscnd.model.formulation import Formulation
+from sscnd.model.needed import needed_sets
 
 
 class SiteRules:
     """weights @ running + jobs_weights / max(jobs, 1) >= needs, for every feasible choice.
 
-    These are the formulation's rows on modes alone and the cover rows, each scaled so that one site counts about 1.
-    That a site runs one mode, and an `allowed` one, is checked apart, as it would take a row for each site.
+    These are the formulation's rows on modes alone, the cover rows and the needed sets, each scaled so that one site
+    counts about 1. That a site runs one mode, and an `allowed` one, is checked apart: it would take a row a site.
     """
 
     def __init__(self, f: Formulation) -> None:
@@ -22,9 +23,12 @@ class SiteRules:
         rows = np.setdiff1d(f.site_rows, apart)
         stated = programme.matrix[:, [*f.run, f.jobs_term]][rows].toarray()
         stated[:, -1] *= f.jobs_unit
-        covers, cover_needs = cover_rows(f)
-        weights = np.vstack([np.pad(covers, ((0, 0), (0, 1))), stated, -stated])
-        needs = np.concatenate([cover_needs, programme.row_lower[rows], -programme.row_upper[rows]])
+        sets = needed_sets(f)
+        covers, cover_needs = zip(
+            cover_rows(f), product_covers(f), (sets[:, self.site], np.ones(len(sets))), strict=True
+        )
+        weights = np.vstack([np.pad(np.vstack(covers), ((0, 0), (0, 1))), stated, -stated])
+        needs = np.concatenate([*cover_needs, programme.row_lower[rows], -programme.row_upper[rows]])
         weights, needs = weights[np.isfinite(needs)], needs[np.isfinite(needs)]
         size = np.abs(weights[:, :-1]).max(axis=1, initial=0.0)
         size = np.where(size > 0, size, np.maximum(np.abs(needs), 1e-9))

@@ -1,7 +1,7 @@
 """Whether the unit that a search counted its score in suits the best design that it found."""
 
-from sscnd.model.design import PROVEN_GAP
 from sscnd.model.formulation import DEAREST
+from sscnd.model.goal import PROVEN_GAP
 from sscnd.model.rates import Rates
 from sscnd.solve.task import CLOSED_GAP, Task
 

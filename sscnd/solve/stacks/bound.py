@@ -13,7 +13,9 @@ from scipy import sparse
 from sscnd.model.arrays import Floats
 from sscnd.model.matrix import Programme
 from sscnd.solve.bound.lagrange import price
-from sscnd.solve.bound.relaxation import LIMIT_WEIGHT, Posed, PosedPoint, Relaxation
+from sscnd.solve.bound.pdhg import Posed
+from sscnd.solve.bound.relaxation import PosedPoint, Relaxation
+from sscnd.solve.bound.rows import LIMIT_WEIGHT
 from sscnd.solve.flows.site_rules import SiteRules
 from sscnd.solve.milp.process import plain_arrays
 from sscnd.solve.runtime import highs
@@ -85,7 +87,7 @@ class StackRelaxation:
         self.task.clock.check()
         posed = list(map(Relaxation.pose, self.layers, self.points, self.regions))
         whole = self._joined(posed)
-        x, y = whole.iterated()
+        x, y, _ = whole.iterated()
         *xs, self._further = np.split(x, np.cumsum([len(part.cost) for part in posed]))
         *ys, self._tie_duals = np.split(y, np.cumsum([len(part.weights) for part in posed]))
         self.points = [part.read(x, y / weight) for part, x, y, weight in zip(posed, xs, ys, self.weights, strict=True)]

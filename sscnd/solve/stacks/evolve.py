@@ -10,9 +10,9 @@ import numpy as np
 
 from sscnd.model.arrays import Flags, Floats
 from sscnd.model.stack import modes_of
-from sscnd.solve.evolve.engine import PROOF_ONLY
 from sscnd.solve.milp.method import MOST_MILP_COLUMNS
 from sscnd.solve.milp.process import expect_milp
+from sscnd.solve.milp.side import PROOF_ONLY
 from sscnd.solve.runtime.clock import OutOfTime
 from sscnd.solve.stacks.bound import StackRelaxation
 from sscnd.solve.stacks.descent import Descent

@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 
 from sscnd.model.plan import Plan
-from sscnd.solve.evolve.engine import FRUITLESS_SECONDS, SideMilp
+from sscnd.solve.evolve.engine import FRUITLESS_SECONDS
 from sscnd.solve.flows.lp import FlowLP
 from sscnd.solve.milp.method import MOST_MILP_COLUMNS, solve_part
+from sscnd.solve.milp.side import SideMilp
 from sscnd.solve.runtime.clock import OutOfTime
 from sscnd.solve.task import Task
 from sscnd.solve.whole.rounding import Rounding

@@ -11,8 +11,7 @@ from sscnd.errors import InputError, ScenarioError
 from sscnd.model import Design, Scenario
 from sscnd.model.arrays import Flags, Floats, sum_by
 from sscnd.model.build import build_network
-from sscnd.model.design import PROVEN_GAP
-from sscnd.model.goal import Limit
+from sscnd.model.goal import PROVEN_GAP, Limit
 from sscnd.model.implied import loads, underused, with_implied
 from sscnd.model.indicators import COST, JOBS
 from sscnd.model.plan import Plan

@@ -12,8 +12,7 @@ from sscnd.case import Case
 from sscnd.errors import NoDesignError
 from sscnd.model import INDICATORS, PILLARS, Design
 from sscnd.model.arrays import Floats, sum_by
-from sscnd.model.design import PROVEN_GAP
-from sscnd.model.goal import Goal
+from sscnd.model.goal import PROVEN_GAP, Goal
 from sscnd.model.indicators import CARBON, COST, JOBS
 from sscnd.model.network import TIERS, Network
 from sscnd.model.plan import Plan

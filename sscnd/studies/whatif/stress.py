@@ -11,8 +11,8 @@ import pandas as pd
 from sscnd.case import Case
 from sscnd.model import Design
 from sscnd.model.arrays import Floats
-from sscnd.model.design import PROVEN_GAP, purchases_of
-from sscnd.model.goal import Goal
+from sscnd.model.design import purchases_of
+from sscnd.model.goal import PROVEN_GAP, Goal
 from sscnd.model.indicators import CARBON, COST, as_vector, prices
 from sscnd.model.network import TIERS, Network
 from sscnd.model.plan import Plan

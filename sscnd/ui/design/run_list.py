@@ -5,7 +5,7 @@ from datetime import UTC, datetime, timedelta
 
 import streamlit as st
 
-from sscnd.model.design import PROVEN_GAP
+from sscnd.model.goal import PROVEN_GAP
 from sscnd.report import amount, for_markdown, percent
 from sscnd.report.numbers import rounded_up
 from sscnd.ui.desk import Desk

@@ -6,7 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from sscnd.model import INDICATORS, Scenario
-from sscnd.model.design import PROVEN_GAP
+from sscnd.model.goal import PROVEN_GAP
 from sscnd.report import for_markdown, percent, readable
 from sscnd.report.numbers import rounded_up
 from sscnd.report.whatif import scenario_differences

@@ -9,9 +9,9 @@ from pytest import approx
 
 from sscnd.case import make_case
 from sscnd.solve.bound.lagrange import price
+from sscnd.solve.bound.prover import Prover
 from sscnd.solve.bound.relaxation import Relaxation
 from sscnd.solve.evolve.improve import Improver
-from sscnd.solve.evolve.prover import Prover
 from sscnd.solve.flows.lp import FlowLP
 from sscnd.solve.milp.method import run_exact
 from tests.model.random_cases import random_tables
