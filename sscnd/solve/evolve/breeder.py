@@ -1,11 +1,12 @@
 """Breed new designs: from the relaxation, by regrafting subtrees, and by replacing a node."""
 
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Generator, Iterator
 
 import numpy as np
 
-from sscnd.model.arrays import Flags, Floats, Ints, sum_by
+from sscnd.model.arrays import Flags, Ints, sum_by
 from sscnd.solve.evolve.elite import Forest, Member
+from sscnd.solve.evolve.hints import Hints
 from sscnd.solve.evolve.improve import Improver
 from sscnd.solve.flows.lp import Flows
 from sscnd.solve.forest import (
@@ -19,17 +20,13 @@ from sscnd.solve.forest import (
 QUICK_PATIENCE, FULL_PATIENCE = 1, 2  # batches of moves
 QUICK_WIDTH = 0.7
 SEEDS_COMPARED = 4
-SEEDING_SHARE, REGRAFTING_SHARE = 0.3, 0.35  # of the generations; the rest replace a node
+DIVING_SHARE, SEEDING_SHARE, REGRAFTING_SHARE = 0.5, 0.15, 0.18  # of the generations; the rest replace a node
 ELITISM = 2.5  # a parent's rank is a uniform draw to this power
 
 
 class Breeder:
-    """`hint` gives a fractional use of modes from the relaxation."""
-
-    def __init__(
-        self, forest: Forest, improver: Improver, rng: np.random.Generator, hint: Callable[[], Floats]
-    ) -> None:
-        self.forest, self.improver, self.rng, self.hint = forest, improver, rng, hint
+    def __init__(self, forest: Forest, improver: Improver, hints: Hints) -> None:
+        self.forest, self.improver, self.hints, self.rng = forest, improver, hints, hints.rng
         self.net = improver.task.network
 
     def grow(self, choices: list[Flags], frozen: Flags | None = None) -> Iterator[None]:
@@ -49,9 +46,11 @@ class Breeder:
         members, lot = self.forest.members, self.rng.random()
         if leader := self.forest.unpolished():
             yield from self._polish(leader)
-        elif len(members) < 3 or lot < SEEDING_SHARE:
+        elif members and lot < DIVING_SHARE:
+            yield from self.grow(self._new((yield from self._dived(self._pick(members)))))
+        elif len(members) < 3 or lot < DIVING_SHARE + SEEDING_SHARE:
             yield from self.grow(self._new([self._seed() for _ in range(3 * SEEDS_COMPARED)]))
-        elif lot < SEEDING_SHARE + REGRAFTING_SHARE:
+        elif lot < DIVING_SHARE + SEEDING_SHARE + REGRAFTING_SHARE:
             yield from self.grow(self._new([self._regrafted(members) for _ in range(2 * SEEDS_COMPARED)]))
         else:
             parent = self._pick(members)
@@ -73,10 +72,15 @@ class Breeder:
         self.forest.visited.update(choice.tobytes() for choice in fresh)
         return fresh
 
+    def _dived(self, parent: Member) -> Generator[None, None, list[Flags]]:
+        use = yield from self.hints.dive(parent.plan.running, self.improver.task.score)
+        guide, rng = self.forest.guide, self.rng
+        return [guide.rounded(use), guide.rounded(use, rng), guide.packed(use, rng), guide.packed(use, rng)]
+
     def _seed(self) -> Flags:
         """Round or pack a hint from the relaxation; half the time beside one echelon of a member."""
         rng, guide, members = self.rng, self.forest.guide, self.forest.members
-        choice = (guide.packed if rng.random() < 0.5 else guide.rounded)(self.hint(), rng)
+        choice = (guide.packed if rng.random() < 0.5 else guide.rounded)(self.hints.draw(), rng)
         if members and len(self.net.echelons) > 1 and rng.random() < 0.5:
             kept = self.net.mode_echelon == rng.choice(self.net.echelons)
             return np.where(kept, self._pick(members).plan.running, choice)
@@ -108,7 +112,7 @@ class Breeder:
         kernel = guide.kernel(running, 1.0, self.improver.task.score) & ~self.net.sites_running(running)[site]
         if not kernel.any():
             return self._seed()
-        odds = kernel * (self.hint() + guide.use + 0.03)
+        odds = kernel * (self.hints.draw() + guide.use + 0.03)
         mode = rng.choice(len(site), p=odds / odds.sum())
         if not len(rivals := tree.in_layer(self.net.mode_echelon[mode])):
             return self._seed()

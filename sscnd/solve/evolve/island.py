@@ -1,6 +1,5 @@
 """The whole search on one core: the relaxation, then breeding and proving by turns. Islands trade their news."""
 
-from collections import deque
 from collections.abc import Callable, Generator, Iterator
 from typing import Any
 
@@ -14,6 +13,7 @@ from sscnd.solve.bound.relaxation import Point, Relaxation
 from sscnd.solve.evolve.breeder import Breeder
 from sscnd.solve.evolve.elite import Forest
 from sscnd.solve.evolve.guide import Guide
+from sscnd.solve.evolve.hints import Hints
 from sscnd.solve.evolve.improve import Improver
 from sscnd.solve.task import Task
 
@@ -24,7 +24,8 @@ USEFUL_ERROR = 0.01  # nor the breeding, once it is solved this closely
 NEARLY_WHOLE = 1.5  # a use of modes that is this near to a choice, in all, is tried at once
 PROMISED_GAP = 0.009
 EAGER_PROOF, IDLE_PROOF = 0.7, 0.2  # the proof's part of a core, while the gap is above that and once it is below
-CLOSING_PROOF = 0.9  # and while it looks set to close the gap
+LEADING_PROOF = 0.9  # and while it looks set to close the gap, or breeding has long found nothing better
+STALE_FACTOR, STALE_SECONDS = 1.5, 0.5
 ROUNDS_PER_GENERATION = 8  # of the proof, in a run that a generation limit ends
 
 
@@ -35,7 +36,7 @@ class Island:
         self.task, self.number, self.proof_share, self.tell = task, number, proof_share, tell
         self.rng = np.random.default_rng([task.options.seed, number])
         self.improver = Improver(task)
-        self.hints: deque[Floats] = deque(maxlen=30)
+        self.hints: Hints | None = None
         self.forest: Forest | None = None
         self._early_news: list[tuple[Any, ...]] = []
         self._told: tuple[Plan | None, float | None] = (None, None)
@@ -58,11 +59,11 @@ class Island:
             self.task.offer(*news)
         elif kind == "bound":
             self.task.prove(*news)
-        elif kind == "hint":
-            self.hints.append(*news)
-        elif kind == "member" and self.forest is None:
+        elif self.forest is None or self.hints is None:
             self._early_news.append((kind, *news))
-        elif kind == "member" and self.forest is not None:
+        elif kind == "hint":
+            self.hints.recent.append(*news)
+        else:
             self.forest.admit(*news, announce=False)
         if kind == "plan" and self.task.best is news[0]:
             self._told = (news[0], self._told[1])
@@ -85,9 +86,10 @@ class Island:
         root = yield from self._useful_root(relaxation, rounds)
         guide = self._guide(relaxation, root)
         self.forest = Forest(guide, lambda *member: self.tell("member", *member))
+        self.hints = Hints(relaxation, root, self.rng)
         for news in self._early_news:
             self.hear(*news)
-        breeder = Breeder(self.forest, improver, self.rng, self._hint)
+        breeder = Breeder(self.forest, improver, self.hints)
         first = [starts] * bool(starts) + [[guide.rounded(guide.use, self.rng if self.number else None)]]
         yield from self._by_turns(self._breed(breeder, first), self._prove(prover, rounds, root), prover)
 
@@ -123,9 +125,9 @@ class Island:
             yield
 
     def _prove(self, prover: Prover, rounds: Iterator[Point], root: Point) -> Iterator[None]:
-        assert self.forest is not None
+        assert self.forest is not None and self.hints is not None
         for root in rounds:  # noqa: B020
-            self.forest.guide = self._guide(prover.relaxation, root)
+            self.forest.guide, self.hints.root = self._guide(prover.relaxation, root), root
             self._hint_found(self.forest.guide.use)
             yield
         yield from prover.branch_from(root)
@@ -147,17 +149,16 @@ class Island:
         task = self.task
         if task.best is None and not task.needs_bound:
             return 0.0
-        is_eager = task.gap > PROMISED_GAP
-        return self.proof_share * (CLOSING_PROOF if prover.is_closing else EAGER_PROOF if is_eager else IDLE_PROOF)
+        improved = task.trace[-1][0] - task.clock.started if task.trace else 0.0
+        if prover.is_closing or task.clock.elapsed > STALE_FACTOR * improved + STALE_SECONDS:
+            return self.proof_share * LEADING_PROOF
+        return self.proof_share * (EAGER_PROOF if task.gap > PROMISED_GAP else IDLE_PROOF)
 
     def _hint_found(self, use: Floats) -> None:
-        self.hints.append(use)
+        assert self.forest is not None and self.hints is not None
+        self.hints.recent.append(use)
         self.tell("hint", use)
-        if self.forest is not None and np.minimum(use, 1 - use).sum() < NEARLY_WHOLE:
+        if np.minimum(use, 1 - use).sum() < NEARLY_WHOLE:
             flows = self.improver.evaluate(self.forest.guide.rounded(use), self.task.score)
             if flows is not None:
                 self.forest.admit(flows)
-
-    def _hint(self) -> Floats:
-        assert self.forest is not None
-        return self.hints[self.rng.integers(len(self.hints))] if self.hints else self.forest.guide.use

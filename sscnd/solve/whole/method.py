@@ -21,6 +21,7 @@ from sscnd.solve.whole.rounding import Rounding
 MOST_PROVABLE_LANES = 40_000
 # The part of the time for choosing sites: where the MILP may prove the answer, else under single sourcing, else.
 PROVABLE_SHARE, SOURCING_SHARE, COUNTING_SHARE = 0.35, 0.6, 0.85
+UNSURE_SHARE, UNSURE_GAP = 0.85, 1e-3  # the MILP cannot prove what is still this open with flows that split
 EARLY_ROUNDING_SHARE = 0.1  # of that part
 POLL_SECONDS = 0.05
 CHOICES_TRIED, CHOICES_BEFORE_PROOF = 12, 3
@@ -33,9 +34,15 @@ def run_indivisible(task: Task, method: Callable[[Task], None]) -> None:
     provable = len(net.lanes.tail) <= MOST_PROVABLE_LANES
     share = PROVABLE_SHARE if provable else SOURCING_SHARE if net.rules.single_sourcing else COUNTING_SHARE
     free = replace(net, rules=replace(net.rules, single_sourcing=False, whole_units=False))
-    split = Task(free, task.goal, task.options, task.clock.part(share if timed else 1.0), task.start)
+    split = Task(
+        free,
+        task.goal,
+        task.options,
+        task.clock.part(max(share, UNSURE_SHARE * provable) if timed else 1.0),
+        task.start,
+    )
     flows = FlowLP(split.formulation, task.clock)
-    _choose_sites(task, split, method, flows)
+    _choose_sites(task, split, method, flows, share * task.clock.left if timed else math.inf)
 
     side_by_side = provable and timed and task.options.cores > 1
     plans = split.pool[: CHOICES_BEFORE_PROOF if provable and not side_by_side else CHOICES_TRIED]
@@ -50,7 +57,7 @@ def run_indivisible(task: Task, method: Callable[[Task], None]) -> None:
             _solve_whole(task)
 
 
-def _choose_sites(task: Task, split: Task, method: Callable[[Task], None], flows: FlowLP) -> None:
+def _choose_sites(task: Task, split: Task, method: Callable[[Task], None], flows: FlowLP, enough: float) -> None:
     """Run the method with flows that split. Its best plans are made whole as they come, so that Stop keeps one."""
     rounded, spent, ended = None, 0.0, False
     may_rescue = task.options.method == "evolve" and len(task.network.lanes.tail) <= MOST_MILP_COLUMNS
@@ -61,6 +68,8 @@ def _choose_sites(task: Task, split: Task, method: Callable[[Task], None], flows
             task.generation = split.generation
             if split.bound is not None:  # letting flows split can only lower the score
                 task.prove(split.bound)
+            if split.clock.elapsed > enough and (split.bound is None or split.gap < UNSURE_GAP or task.best is None):
+                split.clock.end()
             due = not ended and spent <= EARLY_ROUNDING_SHARE * split.clock.elapsed
             if due and (best := split.best) is not None and best is not rounded:
                 rounded, began = best, split.clock.elapsed
