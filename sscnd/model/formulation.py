@@ -90,6 +90,15 @@ class Formulation(Layout):
         return np.flatnonzero(~touched)
 
     @cached_property
+    def switch_rows(self) -> Ints:
+        """The rows that limit work to all that is needed of it. They say nothing once it is known which modes run.
+
+        Kept in an LP for one choice, they are met with nothing to spare, and take any price at all.
+        """
+        net, limited = self.network, self.rows["product_capacity"]
+        return limited.indices[(self.work_limit >= net.stocks.need[net.work.output])[limited.subjects]]
+
+    @cached_property
     def _lots(self) -> Floats | None:
         cost, leg = self.programme.cost[self.columns["flow"].span], self.network.lanes.leg
         spread = max((cost[leg == each].std() for each in np.flatnonzero(np.bincount(leg))), default=np.inf)

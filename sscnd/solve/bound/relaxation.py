@@ -47,6 +47,15 @@ class PosedPoint(Posed):
     read: Callable[[Floats, Floats], Point]
 
 
+def _implied_by_links(f: Formulation) -> Ints:
+    """The switches of a site's one mode on work whose goods all leave by lanes with links of their own."""
+    net, limited = f.network, f.rows["product_capacity"]
+    work = limited.subjects[f.switch_rows - limited.span.start]
+    has_other_lanes = np.bincount(net.lanes.tail[~net.delivers], minlength=len(net.stocks.place)) > 0
+    has_rivals = np.bincount(net.modes.site)[net.modes.site] > 1
+    return f.switch_rows[~has_other_lanes[net.work.output[work]] & ~has_rivals[net.work.mode[work]]]
+
+
 class Relaxation:
     def __init__(self, formulation: Formulation, clock: Clock) -> None:
         f = self.f = formulation
@@ -55,7 +64,7 @@ class Relaxation:
         self.rows, self.tallies = CentredRows(f), Tallies(f.network)
         self.capacity, self._site_count = self.rows.capacity, len(f.network.sites.name)
         self._first_tally = f.rows.size + self._site_count
-        self._unused_rows = np.append(unpriced_rows(f), f.rows["one_mode"].indices)
+        self._unused_rows = np.concatenate([unpriced_rows(f), f.rows["one_mode"].indices, _implied_by_links(f)])
 
     def everywhere(self) -> Region:
         allowed, none = self.f.programme.upper[self.f.run] > 0, np.zeros(len(self.network.echelons))

@@ -13,6 +13,7 @@ from sscnd.solve.evolve.packing import cheapest_cover
 from sscnd.solve.flows.site_rules import SiteRules
 
 KERNEL_PER_SITE, KERNEL_LEAST = 2.5, 10
+ROOMY = 1.2  # where the relaxation opens this much of the capacity needed, packing tighter is no saving
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,8 @@ class Guide:
         by_site, use = sum_by(site, use, site.max() + 1)[site], use.copy()
         leading = least_of_each(site, np.where(self.rules.allowed, self.regret - use * np.abs(fixed), np.inf), 1)
         for capacity, need in self._covers:
+            if use @ capacity > ROOMY * need:
+                continue
             modes = leading[(capacity[leading] > 0) & self.rules.allowed[leading]]
             modes = modes[np.lexsort((self.regret[modes], -by_site[modes].round(2)))]
             modes = modes[: int(KERNEL_PER_SITE * by_site[modes].sum() + KERNEL_LEAST)]
@@ -68,7 +71,7 @@ class Guide:
             costs = self.values[modes] + spare_cost * (rng.uniform(0.3, 1) + loyalty * 10 ** rng.uniform(-2, -0.3))
             use[capacity > 0] = 0
             use[modes[cheapest_cover(costs, capacity[modes], need)]] = 1
-        return self.rounded(use)
+        return self.rounded(use, rng)
 
     def rounded(self, use: Floats, rng: Generator | None = None) -> Flags:
         """A choice near a fractional one: the sites mostly used, then the next most used while the rules need them."""

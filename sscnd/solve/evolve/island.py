@@ -23,8 +23,8 @@ FIRST_DESIGN_SECONDS, USEFUL_ROUNDS = 0.4, 4  # nor does the first design wait l
 USEFUL_ERROR = 0.01  # nor the breeding, once it is solved this closely
 NEARLY_WHOLE = 1.5  # a use of modes that is this near to a choice, in all, is tried at once
 PROMISED_GAP = 0.009
-EAGER_PROOF, IDLE_PROOF = 0.7, 0.2  # the proof's part of a core, while the gap is above that and once it is below
-LEADING_PROOF = 0.9  # and while it looks set to close the gap, or breeding has long found nothing better
+# The proof's part of a core: while it looks set to close the gap; while that is wide, or breeding is stale; and else.
+CLOSING_PROOF, EAGER_PROOF, IDLE_PROOF = 0.9, 0.7, 0.2
 STALE_FACTOR, STALE_SECONDS = 1.5, 0.5
 ROUNDS_PER_GENERATION = 8  # of the proof, in a run that a generation limit ends
 
@@ -90,7 +90,8 @@ class Island:
         for news in self._early_news:
             self.hear(*news)
         breeder = Breeder(self.forest, improver, self.hints)
-        first = [starts] * bool(starts) + [[guide.rounded(guide.use, self.rng if self.number else None)]]
+        early = [task.best.running] if task.best and not (starts or self.number) else []
+        first = [starts] * bool(starts) + [[*early, guide.rounded(guide.use, self.rng if self.number else None)]]
         yield from self._by_turns(self._breed(breeder, first), self._prove(prover, rounds, root), prover)
 
     def _useful_root(self, relaxation: Relaxation, rounds: Iterator[Point]) -> Generator[None, None, Point]:
@@ -150,9 +151,8 @@ class Island:
         if task.best is None and not task.needs_bound:
             return 0.0
         improved = task.trace[-1][0] - task.clock.started if task.trace else 0.0
-        if prover.is_closing or task.clock.elapsed > STALE_FACTOR * improved + STALE_SECONDS:
-            return self.proof_share * LEADING_PROOF
-        return self.proof_share * (EAGER_PROOF if task.gap > PROMISED_GAP else IDLE_PROOF)
+        is_eager = task.gap > PROMISED_GAP or task.clock.elapsed > STALE_FACTOR * improved + STALE_SECONDS
+        return self.proof_share * (CLOSING_PROOF if prover.is_closing else EAGER_PROOF if is_eager else IDLE_PROOF)
 
     def _hint_found(self, use: Floats) -> None:
         assert self.forest is not None and self.hints is not None

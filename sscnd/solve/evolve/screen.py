@@ -24,6 +24,7 @@ class Screen:
         self.f, self.rows = f, CentredRows(f)
         self._on_modes = f.programme.matrix[:, [*f.run, f.jobs_term]].tocsr()
         self._wanted = np.ones(f.rows.size, dtype=bool)
+        self._wanted[f.switch_rows] = False
 
     def changes(self, plan: Plan, duals: Floats, choices: Flags) -> Floats:
         """About what each of the choices (rows) adds to the plan's objective. They keep the rules on modes."""

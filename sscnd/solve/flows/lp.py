@@ -138,7 +138,7 @@ class FlowLP:
         f, net = self.f, self.network
         fresh = self._lp is None or len(self._lp.columns) > MOST_GROWTH * self._built_size
         if self._lp is None or fresh:
-            self._lp = RestrictedLP(f, self.clock, f.site_rows)
+            self._lp = RestrictedLP(f, self.clock, np.append(f.site_rows, f.switch_rows))
             self._lp.add_columns(np.append(f.loose[f.programme.upper[f.loose] > 0], f.jobs_term))
             self._seeded = np.zeros(len(net.sites.name), dtype=bool)
         lp = self._lp
