@@ -38,6 +38,7 @@ class Options:
     generations: int | None = None
     seed: int = 0
     workers: int | None = None
+    enough: float | None = None  # a gap at which a study's search may end, and so the one that its proof aims for
 
     def __post_init__(self) -> None:
         if self.method not in METHODS:

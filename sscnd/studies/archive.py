@@ -17,9 +17,9 @@ from sscnd.model.implied import holds, underused
 from sscnd.model.indicators import INDICATORS, as_vector, prices, terms
 from sscnd.model.plan import Plan
 from sscnd.model.tabulate import running_modes
+from sscnd.solve.jobs.job import ANY_GAP, Outcome
 from sscnd.solve.problem import Problem
 from sscnd.solve.task import REFUTING_GAP
-from sscnd.studies.jobs import Outcome
 
 TIE = 1e-9  # figures this near, in proportion, are equal
 SLACK = 1e-7  # on a limit that a known plan meets exactly; with less, rounding can shut that plan out
@@ -131,12 +131,15 @@ class Question:
     """A goal, and what the searches for it have proven.
 
     `neighbours` are like questions under other rules, nearest first. An `optional` one is asked only if time allows.
+    `effort` scales its search's time. Where nobody has set that time, the search ends once its gap is `enough`.
     """
 
     archive: Archive
     goal: Goal
     optional: bool = False
     neighbours: Sequence["Question"] = ()
+    effort: float = 1.0
+    enough: float | None = None
     asked: int = 0
     answered: int = 0
     bound: float | None = None
@@ -173,7 +176,7 @@ class Question:
     def ask(self) -> tuple[Flags, ...]:
         """Note that a search begins, and give its starts."""
         self.asked += 1
-        starts = self._starts()
+        starts = [] if self.enough == ANY_GAP else self._starts()  # its first design would be one of them
         self._tried.update(running.tobytes() for running in starts)
         return tuple(starts)
 

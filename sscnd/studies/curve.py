@@ -14,6 +14,7 @@ from sscnd.model.indicators import COST, INDICATORS, prices, terms
 from sscnd.model.plan import Plan
 from sscnd.model.scenario import Weights
 from sscnd.model.scenario_checks import unknown_name
+from sscnd.solve.jobs.job import ANY_GAP
 from sscnd.solve.problem import Problem
 from sscnd.studies.archive import SLACK, Archive, Question, gap_between, least_sure_first
 
@@ -23,6 +24,9 @@ AGAINST = (COMBINED, *INDICATORS[1:])
 # it takes the better one.
 NUDGE = 2e-4
 SAME = 4 * RELATIVE_TOLERANCE
+ENOUGH, ENOUGH_AT_GREEN_END = 4.8e-3, 1e-3  # gaps; the green end's moves the cost of the last point many times over
+STEP_EFFORT, FAR_END_EFFORT, TIE_EFFORT = 1.15, 1.7, 0.2  # over 1 in the hope that others end early
+SKETCH_SLOPES = (0.0, math.inf, 0.35, 0.12, 1.0)  # in scaled cost for a unit of level
 NARROWEST_GAP = 1e-4  # of the whole range; spare steps are not spent on less
 
 
@@ -81,39 +85,43 @@ class Curve:
     def __init__(self, problem: Problem, side: Side, cheapest: Question, points: int) -> None:
         self.problem, self.side, self.cheapest, self.points = problem, side, cheapest, points
         self.archive: Archive = cheapest.archive
-        self.greenest = Question(self.archive, replace(cheapest.goal, prices=side.prices))
+        self.greenest = Question(self.archive, replace(cheapest.goal, prices=side.prices), enough=ENOUGH_AT_GREEN_END)
         self.steps: list[Question] = []  # each asks for the cheapest design up to a level
         self._green_ends: list[Question] = []
-        self._nudge = 0.0
+        self._sketches: list[Question] = []
+        self._tie: Question | None = None
+        self._nudge, self._is_cut = 0.0, False
 
-    def ends(self) -> list[Question]:
-        """The second halves of the two lexicographic ends."""
+    def sketch(self) -> list[Question]:
+        """Weighted sums of the two sides. Their first designs outline the curve until its steps are answered."""
+        goal = self.cheapest.goal
+        sums = [self.side.prices if s == math.inf else goal.prices + s * self.side.prices for s in SKETCH_SLOPES]
+        self._sketches = [Question(self.archive, replace(goal, prices=each), enough=ANY_GAP) for each in sums]
+        return self._sketches
+
+    def begin_steps(self) -> None:
+        """Once each end is found alone, each has its ties broken on the other side."""
         cheap, green = self.cheapest.best, self.greenest.best
         if cheap is None or green is None or self._is_flat():
-            return []
+            self._is_cut = True
+            return
         spread = self.side.level(cheap) - self.side.level(green)
         self._nudge = NUDGE * self.cheapest.goal.score(cheap.figures) / spread
-        return [self._add_green_end(), Question(self.archive, self.archive.then(self.cheapest.goal, self.side.prices))]
-
-    def cut(self) -> None:
-        """Cut the range between the ends into equal steps, ordered so that each has solved steps on both sides."""
-        if self.steps and not self._is_flat():
-            worst, best = self._range()
-            numbers = sorted(range(1, self.points - 1), key=lambda number: (-(number & -number), number))
-            self.steps += [self._step(self.side.between(worst, best, n / (self.points - 1))) for n in numbers]
+        self._tie = Question(self.archive, self.archive.then(self.cheapest.goal, self.side.prices), effort=TIE_EFFORT)
+        self._add_green_end()
 
     def waiting(self) -> list[Question]:
         """The steps that no answer settles. Where steps fell together, spare ones go to the widest gaps."""
-        reached = [(self.side.level(plan), _limit(step)) for step, plan in self._answers()]
-        waiting = [
-            step
-            for step in self.steps
-            if not step.asked and not any(low <= _limit(step) * (1 + SAME) <= high for low, high in reached)
-        ]
-        under_way = sum(step.asked > step.answered for step in self.steps)
-        if waiting or not self.steps or len(self.steps) >= 3 * self.points:
+        if self._tie is None:
+            return []
+        if not self._tie.answered:
+            return [question for question in (*self.steps, self._tie) if not question.asked]
+        if not self._is_cut:
+            self._cut()
+        if (waiting := self._unsettled()) or len(self.steps) >= 3 * self.points:
             return waiting
-        if len(self.front()) + under_way < self.points and (level := self._widest_gap(reached)) is not None:
+        under_way = sum(step.asked > step.answered for step in self.steps)
+        if len(self._front([])) + under_way < self.points and (level := self._widest_gap()) is not None:
             self.steps.append(replace(self._step(level), optional=True))
             return self.steps[-1:]
         return []
@@ -127,8 +135,13 @@ class Curve:
 
     def front(self) -> list[Plan]:
         """The distinct answers so far that no other beats on both sides, cheapest first."""
+        is_whole = self._is_cut and all(step.answered for step in self.steps if step.asked)
+        is_whole &= all(step.optional for step in self._unsettled())
+        return self._front([] if is_whole else [plan for sketch in self._sketches if (plan := sketch.best)])
+
+    def _front(self, spare: list[Plan]) -> list[Plan]:
         ends = self._cheap_end(), self.archive.best_then(self.greenest.goal, self.cheapest.goal.prices)
-        inner = [plan for step, plan in self._answers() if step not in self._green_ends]
+        inner = [plan for step, plan in self._answers() if step not in self._green_ends] + spare
         front: list[Plan] = []
         for plan in sorted([*filter(None, ends), *inner], key=lambda p: (p.figures[COST], self.side.level(p))):
             if not front or self.side.level(plan) < self.side.level(front[-1]) * (1 - SAME):
@@ -149,8 +162,30 @@ class Curve:
             for step in self.steps
             if step.bound is not None and level <= _limit(step) * (1 + RELATIVE_TOLERANCE)
         ]
+        bounds += [
+            sketch.bound - slope * level
+            for sketch, slope in zip(self._sketches, SKETCH_SLOPES, strict=False)
+            if sketch.bound is not None and slope < math.inf
+        ]
         bound = max((bound for bound in bounds if bound is not None and bound < math.inf), default=None)
         return gap_between(self.cheapest.goal.score(plan.figures), bound)
+
+    def _cut(self) -> None:
+        """Cut the range between the ends into equal steps, ordered so that each has solved steps on both sides."""
+        self._is_cut = True
+        if not self._is_flat():
+            worst, best = self._range()
+            numbers = sorted(range(1, self.points - 1), key=lambda number: (-(number & -number), number))
+            self.steps += [self._step(self.side.between(worst, best, n / (self.points - 1))) for n in numbers]
+
+    def _unsettled(self) -> list[Question]:
+        reached = self._reached()
+        unasked = (step for step in self.steps if not step.asked)
+        return [step for step in unasked if not any(low <= _limit(step) * (1 + SAME) <= high for low, high in reached)]
+
+    def _reached(self) -> list[tuple[float, float]]:
+        """The ranges of limits that have their answers."""
+        return [(self.side.level(plan), _limit(step)) for step, plan in self._answers()]
 
     def _answers(self) -> list[tuple[Question, Plan]]:
         return [(step, plan) for step in self.steps if step.answered and (plan := step.best)]
@@ -170,17 +205,18 @@ class Curve:
     def _step(self, level: float) -> Question:
         goal = self.cheapest.goal
         nudged = goal.prices + self._nudge * self.side.prices
-        return Question(self.archive, replace(goal, prices=nudged, limits=(Limit(self.side.prices, level),)))
+        goal = replace(goal, prices=nudged, limits=(Limit(self.side.prices, level),))
+        return Question(self.archive, goal, effort=STEP_EFFORT, enough=ENOUGH)
 
     def _add_green_end(self) -> Question:
-        step = self._step(self._range()[1] * (1 + SLACK))
+        step = replace(self._step(self._range()[1] * (1 + SLACK)), effort=FAR_END_EFFORT)
         self._green_ends.append(step)
         self.steps.append(step)
         return step
 
-    def _widest_gap(self, reached: list[tuple[float, float]]) -> float | None:
+    def _widest_gap(self) -> float | None:
         """A level in the widest range that no step has covered."""
-        worst, best = self._range()
+        (worst, best), reached = self._range(), self._reached()
         under_way = [(_limit(step), _limit(step)) for step in self.steps if step.asked > step.answered]
         covered = sorted([(best, best), *reached, *under_way, (worst, worst)])
         tops = itertools.accumulate((high for _, high in covered), max)

@@ -14,11 +14,11 @@ from sscnd.model.indicators import COST, WASTES
 from sscnd.model.scenario import Scenario
 from sscnd.solve.problem import Problem
 from sscnd.studies.archive import LEAST_GAIN, SLACK, Archive, Question, gap_between
-from sscnd.studies.curve import COMBINED, Curve, Side, cost_goal, knee, reached_by_weights
+from sscnd.studies.curve import COMBINED, ENOUGH, Curve, Side, cost_goal, knee, reached_by_weights
 from sscnd.studies.points import check_count, check_numbers, study_of
 from sscnd.studies.session import Session, StudyOptions
 from sscnd.studies.study import Point, Study
-from sscnd.studies.timing import FIRST_LOOK, FULL_SECONDS, TIE_BREAK, Stage, brief_seconds, second_looks
+from sscnd.studies.timing import FIRST_LOOK, FULL_SECONDS, SKETCH, Stage, brief_seconds, is_worth_a_sketch, second_looks
 
 CARBON_WEIGHTS = (0.1, 0.4, 0.7, 1.0)
 LOOSE_END = 1e-3
@@ -128,7 +128,7 @@ def _trace(
 ) -> Study:
     """Trace a curve for each variant of the problem, with facts that tell them apart. They share one archive."""
     archive = Archive(problem, session.earlier)
-    cheapest = Question(archive, cost_goal(problem))
+    cheapest = Question(archive, cost_goal(problem), enough=ENOUGH)
     curves = {Curve(each, Side.of(each, against), cheapest, points): facts for each, facts in variants}
 
     def snapshot() -> Study:
@@ -138,16 +138,16 @@ def _trace(
     def waiting() -> list[Question]:
         return sorted(_in_turn(curve.waiting() for curve in curves), key=lambda step: step.optional)
 
-    count = len(curves)
-    stages = [(1 + count, FIRST_LOOK), (2 * count, TIE_BREAK), ((points - 2) * count, FIRST_LOOK)]
-    stages.append(second_looks(points * count))
-    session.begin([Stage(*stage) for stage in stages], snapshot, brief_seconds(problem.network))
+    count, each = len(curves), brief_seconds(problem.network, of_curve=True)
+    sketches = next(iter(curves)).sketch() if count == 1 and is_worth_a_sketch(problem.network, session.options) else []
+    stages = [(len(sketches), SKETCH), (1 + count, FIRST_LOOK), ((points - 1) * count, FIRST_LOOK)]
+    session.begin([*(Stage(*stage) for stage in stages), second_looks(2 * count)], snapshot, each)
+    session.ask(sketches)
     session.ask([cheapest, *(curve.greenest for curve in curves)])
     if cheapest.best is None:
         session.explain_failure(cheapest)
-    session.ask([question for curve in curves for question in curve.ends()])
     for curve in curves:
-        curve.cut()
+        curve.begin_steps()
     session.ask(waiting)
     again = _in_turn(curve.second_looks() for curve in curves)
     session.ask([cheapest, *again] if cheapest.worth_another_look else again)

@@ -16,20 +16,21 @@ from sscnd.model.goal import Goal
 from sscnd.model.network import Network
 from sscnd.model.plan import Plan
 from sscnd.model.scenario import Scenario, Weights
+from sscnd.solve.jobs.cluster import Cluster
+from sscnd.solve.jobs.job import ANY_GAP, Job, Outcome, WorkerLostError, run_job
+from sscnd.solve.jobs.processes import LocalProcesses
 from sscnd.solve.problem import Problem, attainable, prepare
-from sscnd.solve.runtime.clock import Clock
+from sscnd.solve.runtime.clock import Clock, Stop
 from sscnd.solve.task import Options, Task, check_seconds
 from sscnd.studies.archive import Archive, Question
-from sscnd.studies.cluster import Cluster
-from sscnd.studies.jobs import Job, Outcome, WorkerLostError, run_job
-from sscnd.studies.processes import LocalProcesses
-from sscnd.studies.study import OnUpdate, Stop, Study
+from sscnd.studies.study import OnUpdate, Study
 from sscnd.studies.timing import FIRST_LOOK, FULL_SECONDS, Stage
 
 LEAST_SECONDS = 0.1
 POLL_SECONDS = 0.05
 REPORT_SECONDS = 0.25
 MOST_FOUND = 30
+WORTHWHILE = 0.7  # of a search's usual time
 FOUND_SECONDS = 0.3  # for naming the other designs met, once the study is stopped or out of time
 
 
@@ -126,7 +127,7 @@ class Session:
         while True:
             # Under a generation limit, searches begin and end together, so that their starts do not hang on timing.
             if not (running and self.options.generations):
-                self._fill_slots(running, waiting, stage, clock)
+                self._fill_slots(running, waiting, stage, clock, done)
             if not running:
                 self._cut_short |= self._halt.is_set() and any(question.needed for question in waiting())
                 return
@@ -211,24 +212,28 @@ class Session:
             self._halt.set()
 
     def _fill_slots(
-        self, running: list[_Search], agenda: Callable[[], Sequence[Question]], stage: Stage, clock: Clock
+        self, running: list[_Search], agenda: Callable[[], Sequence[Question]], stage: Stage, clock: Clock, done: int
     ) -> None:
-        slots = self._runner.slots
+        slots, worthwhile = self._runner.slots, self._usual * stage.effort * WORTHWHILE
         self._poll()
         while len(running) < slots and not self._halt.is_set():
-            worthwhile, longest = self._usual * stage.effort * 0.7, self._longest * stage.effort
             if not (waiting := [question for question in agenda() if question.needed or clock.left >= worthwhile]):
                 return
-            question, share = waiting[0], clock.left / math.ceil(len(waiting) / slots)
+            question, to_come = waiting[0], max(len(waiting), stage.searches - done - len(running))
             # Only the user's own limit may squeeze a search: a slow machine overruns the default plan instead.
             least = LEAST_SECONDS if question.needed and not self._by_default else worthwhile
-            seconds = min(max(share, least), longest)
-            if stage.effort < FIRST_LOOK and question.best:
-                longest = seconds  # it only refines an answer, so it may end with nothing
-            cores = 1 if self._cluster else max(self.options.cores // min(max(stage.searches, 1), slots), 1)
-            job = Job(question.goal, replace(self.options, workers=cores), question.ask(), seconds, longest)
+            job = self._job(question, stage, max(clock.left / math.ceil(to_come / slots), least))
             future = self._threads.submit(self._run, question.archive.network, job)
-            running.append(_Search(question, future, self.clock.elapsed, seconds))
+            running.append(_Search(question, future, self.clock.elapsed, job.seconds))
+
+    def _job(self, question: Question, stage: Stage, share: float) -> Job:
+        enough = question.enough if self._by_default or question.enough == ANY_GAP else None
+        longest = self._longest * stage.effort
+        seconds = min(share * (question.effort if enough else min(question.effort, 1.0)), longest)
+        if stage.effort * question.effort < FIRST_LOOK and question.best and enough != ANY_GAP:
+            longest = seconds  # it only refines an answer, so it may end with nothing
+        cores = 1 if self._cluster else max(self.options.cores // min(max(stage.searches, 1), self._runner.slots), 1)
+        return Job(question.goal, replace(self.options, workers=cores, enough=enough), question.ask(), seconds, longest)
 
     def _run(self, network: Network, job: Job) -> Outcome:
         try:

@@ -59,6 +59,3 @@ class Study:
 
 OnUpdate = Callable[[Study, float], object]
 """Called with the study so far, and the fraction of the work that is done."""
-
-Stop = Callable[[], bool]
-"""Polled while a study runs. Once it returns True, the study returns what it has."""

@@ -13,8 +13,9 @@ import pytest
 
 from sscnd.errors import InputError
 from sscnd.model import Scenario
-from sscnd.studies import cluster, pareto, processes, sweep
-from sscnd.studies.jobs import Outcome, run_job
+from sscnd.solve.jobs import cluster, processes
+from sscnd.solve.jobs.job import Outcome, run_job
+from sscnd.studies import pareto, sweep
 from tests.studies.examples import ONE_PLANT, SURE, RandomCase, one_of_several, running
 
 PATIENCE_SECONDS = 90

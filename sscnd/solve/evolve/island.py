@@ -90,8 +90,8 @@ class Island:
         for news in self._early_news:
             self.hear(*news)
         breeder = Breeder(self.forest, improver, self.hints)
-        early = [task.best.running] if task.best and not (starts or self.number) else []
-        first = [starts] * bool(starts) + [[*early, guide.rounded(guide.use, self.rng if self.number else None)]]
+        early = [task.best.running] if task.best and not self.number else []
+        first = [guide.rounded(guide.use, self.rng if self.number else None), *early, *starts]
         yield from self._by_turns(self._breed(breeder, first), self._prove(prover, rounds, root), prover)
 
     def _useful_root(self, relaxation: Relaxation, rounds: Iterator[Point]) -> Generator[None, None, Point]:
@@ -117,9 +117,8 @@ class Island:
             self.improver.lp.expect(relaxation.row_duals(root), root.activity[f.run] > 0.05)
         return Guide(f, self.improver.lp.site_rules, root.activity[f.run], regret, root.pricing.mode_values, bound)
 
-    def _breed(self, breeder: Breeder, first: list[list[Flags]]) -> Iterator[None]:
-        for choices in first:
-            yield from breeder.grow(choices)
+    def _breed(self, breeder: Breeder, first: list[Flags]) -> Iterator[None]:
+        yield from breeder.grow(first)
         while True:
             yield from breeder.generation()
             self.task.generation += 1
@@ -151,7 +150,10 @@ class Island:
         if task.best is None and not task.needs_bound:
             return 0.0
         improved = task.trace[-1][0] - task.clock.started if task.trace else 0.0
-        is_eager = task.gap > PROMISED_GAP or task.clock.elapsed > STALE_FACTOR * improved + STALE_SECONDS
+        is_stale = task.clock.elapsed > STALE_FACTOR * improved + STALE_SECONDS
+        if is_stale and task.options.enough and task.gap > PROMISED_GAP and self.proof_share:
+            return CLOSING_PROOF  # the least sure point is what a study is judged by
+        is_eager = is_stale or task.gap > (task.options.enough or PROMISED_GAP)
         return self.proof_share * (CLOSING_PROOF if prover.is_closing else EAGER_PROOF if is_eager else IDLE_PROOF)
 
     def _hint_found(self, use: Floats) -> None:

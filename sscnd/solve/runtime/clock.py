@@ -5,13 +5,16 @@ import threading
 import time
 from collections.abc import Callable
 
+Stop = Callable[[], bool]
+"""Polled during a run. Once it returns True, the run returns what it has."""
+
 
 class OutOfTime(Exception):  # noqa: N818
     """Unwinds a search whose clock has run out; what it has offered so far stands."""
 
 
 class Clock:
-    def __init__(self, seconds: float | None = None, stop: Callable[[], bool] | None = None) -> None:
+    def __init__(self, seconds: float | None = None, stop: Stop | None = None) -> None:
         self.started = time.perf_counter()
         self.seconds = math.inf if seconds is None else seconds
         self._stop, self._owner = stop, threading.get_ident()

@@ -15,14 +15,14 @@ from sscnd.model import Scenario
 from sscnd.model.arrays import Floats, sum_by
 from sscnd.model.build import case_in
 from sscnd.model.scenario_checks import check_number, check_share
-from sscnd.solve.runtime.clock import Clock
+from sscnd.solve.runtime.clock import Clock, Stop
 from sscnd.solve.search import supervise
 from sscnd.solve.task import Options, check_seconds
 from sscnd.studies.siting.cover import MOST_SITES, CoverSearch
 from sscnd.studies.siting.free import FreeSearch
 from sscnd.studies.siting.ground import as_degrees
 from sscnd.studies.siting.market import Market, inbound_share, market_of
-from sscnd.studies.study import OnUpdate, Stop, Study
+from sscnd.studies.study import OnUpdate, Study
 
 SERVICE = "service"  # among the answers, which are otherwise numbers of sites
 SEARCH_SHARE, COVER_SHARE, REPORT_SECONDS = 0.9, 0.5, 1.0

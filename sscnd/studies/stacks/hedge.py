@@ -22,7 +22,7 @@ from sscnd.model.stages import FORECAST
 from sscnd.model.tabulate import running_modes
 from sscnd.solve.api import solve
 from sscnd.solve.problem import is_stopped
-from sscnd.solve.runtime.clock import Clock
+from sscnd.solve.runtime.clock import Clock, Stop
 from sscnd.solve.search import search, supervise
 from sscnd.solve.stacks.router import Router
 from sscnd.solve.stacks.task import StackTask
@@ -36,7 +36,7 @@ from sscnd.studies.stacks.staged import (
     weighted_figures,
     without_idle_candidates,
 )
-from sscnd.studies.study import OnUpdate, Point, Stop, Study
+from sscnd.studies.study import OnUpdate, Point, Study
 from sscnd.studies.whatif.today import best_flows
 
 HEDGE_SHARE, FORECAST_SHARE, ALONE_SHARE = 0.62, 0.2, 0.85  # each of the time that is then left

@@ -15,7 +15,7 @@ from sscnd.model.indicators import CARBON, COST, JOBS, as_mapping, as_vector
 from sscnd.model.network import Network
 from sscnd.model.stack import Plans, Stack, Timeline, modes_of
 from sscnd.model.stages import Period
-from sscnd.solve.runtime.clock import Clock
+from sscnd.solve.runtime.clock import Clock, Stop
 from sscnd.solve.stacks.search import search_stack
 from sscnd.solve.task import Options, check_seconds
 from sscnd.studies.stacks.staged import (
@@ -28,7 +28,7 @@ from sscnd.studies.stacks.staged import (
     weighted_figures,
     without_idle_candidates,
 )
-from sscnd.studies.study import OnUpdate, Point, Stop, Study
+from sscnd.studies.study import OnUpdate, Point, Study
 from sscnd.studies.whatif.today import best_flows
 
 SEARCH_SHARE, TARGET_SHARE = 0.92, 0.75  # of the time; and of that, where a roadmap without the target follows

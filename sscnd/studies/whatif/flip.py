@@ -9,9 +9,9 @@ from sscnd.errors import InfeasibleError
 from sscnd.model import Design, Scenario
 from sscnd.model.build import build_network
 from sscnd.solve import Progress, solve
-from sscnd.solve.runtime.clock import Clock
+from sscnd.solve.runtime.clock import Clock, Stop
 from sscnd.solve.scales.scaling import scales_of
-from sscnd.studies.study import OnUpdate, Point, Stop, Study
+from sscnd.studies.study import OnUpdate, Point, Study
 from sscnd.studies.whatif.differences import difference_tables
 from sscnd.studies.whatif.site_rules import Site, find_site, force, forced
 from sscnd.studies.whatif.stepwise import check_own_case

@@ -11,7 +11,8 @@ from sscnd.model import Design
 from sscnd.model.arrays import Floats, Ints, sum_by
 from sscnd.model.network import PLANT, TIERS, Network
 from sscnd.model.tabulate import by_mode, running_modes
-from sscnd.studies.study import OnUpdate, Stop, Study
+from sscnd.solve.runtime.clock import Stop
+from sscnd.studies.study import OnUpdate, Study
 from sscnd.studies.whatif.stepwise import network_of
 
 COSTS = ["purchase_cost", "production_cost", "handling_cost", "energy_cost", "freight_cost", "duty", "site_cost"]

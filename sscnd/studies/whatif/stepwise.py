@@ -10,10 +10,10 @@ from sscnd.model import Design
 from sscnd.model.build import build_network
 from sscnd.model.network import Network
 from sscnd.model.tabulate import by_mode
-from sscnd.solve.runtime.clock import Clock
+from sscnd.solve.runtime.clock import Clock, Stop
 from sscnd.solve.search import supervise
 from sscnd.solve.task import check_seconds
-from sscnd.studies.study import OnUpdate, Stop, Study
+from sscnd.studies.study import OnUpdate, Study
 
 REPORT_SECONDS = 0.5
 UNFINISHED = "Not complete"

@@ -17,8 +17,8 @@ from sscnd.model.indicators import CARBON, COST, as_vector, prices
 from sscnd.model.network import TIERS, Network
 from sscnd.model.plan import Plan
 from sscnd.model.tabulate import running_modes
-from sscnd.solve.runtime.clock import Clock
-from sscnd.studies.study import OnUpdate, Stop, Study
+from sscnd.solve.runtime.clock import Clock, Stop
+from sscnd.studies.study import OnUpdate, Study
 from sscnd.studies.whatif.routing import Router, UnroutableError, held_fixed, prices_only
 from sscnd.studies.whatif.stepwise import Row, Steps, network_of, run_stepwise, split_flow_notes
 

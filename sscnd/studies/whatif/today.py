@@ -17,10 +17,10 @@ from sscnd.model.build import build_network
 from sscnd.model.network import TIERS, Network
 from sscnd.model.plan import Plan
 from sscnd.solve.problem import Problem, prepare
-from sscnd.solve.runtime.clock import Clock
+from sscnd.solve.runtime.clock import Clock, Stop
 from sscnd.solve.search import supervise
 from sscnd.solve.task import Options, check_seconds
-from sscnd.studies.study import OnUpdate, Point, Stop, Study
+from sscnd.studies.study import OnUpdate, Point, Study
 from sscnd.studies.whatif.differences import difference_tables
 from sscnd.studies.whatif.routing import LEAST_COST, Router, UnroutableError, held_fixed, prices_only
 from sscnd.studies.whatif.shipped.findings import COLUMNS, finding_sentences, findings_table, stretched

@@ -10,8 +10,8 @@ from typing import Any
 
 from sscnd.errors import InputError
 from sscnd.model.network import Network
-from sscnd.studies.jobs import Job, Outcome, WorkerLostError, run_job
-from sscnd.studies.study import Stop
+from sscnd.solve.jobs.job import Job, Outcome, WorkerLostError, run_job
+from sscnd.solve.runtime.clock import Stop
 from sscnd.version import __version__
 
 CONNECT_SECONDS = 10

@@ -6,10 +6,10 @@ import threading
 from typing import Any
 
 from sscnd.model.network import Network
+from sscnd.solve.jobs.job import Job, Outcome, WorkerLostError, run_job
 from sscnd.solve.runtime.child import LOST, Child
+from sscnd.solve.runtime.clock import Stop
 from sscnd.solve.runtime.pipes import connect_to_parent
-from sscnd.studies.jobs import Job, Outcome, WorkerLostError, run_job
-from sscnd.studies.study import Stop
 
 POLL_SECONDS = 0.05
 

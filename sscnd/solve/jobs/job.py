@@ -1,5 +1,6 @@
 """One search of a study, in a form that can be sent to another process or machine."""
 
+import math
 from dataclasses import dataclass
 from functools import partial
 
@@ -8,11 +9,12 @@ from sscnd.model.audit import audit
 from sscnd.model.goal import Goal
 from sscnd.model.network import Network
 from sscnd.model.plan import Plan
-from sscnd.solve.runtime.clock import Clock
+from sscnd.solve.evolve.island import PROMISED_GAP
+from sscnd.solve.runtime.clock import Clock, Stop
 from sscnd.solve.search import end_at_first_design, search
 from sscnd.solve.task import Options, Task
-from sscnd.studies.study import Stop
 
+ANY_GAP = math.inf  # is enough for a sketch, which ends with its first design
 RUNNERS_UP = 12
 MOST_STRETCH, STRETCH_SECONDS = 4, 0.25
 
@@ -45,7 +47,7 @@ class WorkerLostError(Exception):
 
 def run_job(network: Network, job: Job, stop: Stop) -> Outcome:
     clock = Clock(job.seconds, stop)
-    task = search(network, job.goal, job.options, clock, job.start, partial(_finish_first_generation, job))
+    task = search(network, job.goal, job.options, clock, job.start, partial(_keep_time, job))
     if task.best is None and not task.infeasible and not clock.stopped and job.seconds <= clock.elapsed < job.longest:
         task = search(
             network, job.goal, job.options, Clock(job.longest - clock.elapsed, stop), job.start, end_at_first_design
@@ -57,7 +59,10 @@ def run_job(network: Network, job: Job, stop: Stop) -> Outcome:
     return Outcome((best, *others), task.bound, task.generation, trace, task.blurred)
 
 
-def _finish_first_generation(job: Job, task: Task) -> None:
-    """Until then `evolve` has little more than its starts, and a curve of those would mislead."""
-    if job.options.method == "evolve" and task.generation == 0 and task.clock.left < STRETCH_SECONDS:
+def _keep_time(job: Job, task: Task) -> None:
+    """Until its first generation `evolve` may be far from the best, and a curve of such designs would mislead."""
+    is_early, enough = job.options.method == "evolve" and task.generation == 0, job.options.enough
+    if task.best and enough is not None and task.gap <= (enough / 2 if is_early else enough):
+        task.clock.end()
+    elif is_early and task.gap > PROMISED_GAP and task.clock.left < STRETCH_SECONDS:
         task.clock.seconds = min(task.clock.elapsed + STRETCH_SECONDS, MOST_STRETCH * job.seconds, job.longest)
