@@ -160,17 +160,15 @@ def rules(bench: Bench) -> Rows:
 
 
 def ingredients(bench: Bench) -> Rows:
-    """Each ingredient switched off, on one core (one run on each core at a time): mean / worst, and the proven gap."""
-    variants: dict[str, dict[str, Any]] = {"Everything, all cores": {}}
-    variants["Everything, one core"] = one_core = {"workers": 1, "cores": core_count()}
-    variants |= {f"Without {name}": one_core | {"without": name} for name in SWITCHES}
-    results = {
-        name: [(entry, bench.runs(entry, name, seconds=bench.seconds or 5, **arguments)) for entry in bench.entries]
-        for name, arguments in variants.items()
-    }
-    for name, cells in results.items():
-        gaps = {"Proven gap, % (mean)": _percent(mean(run.gap for _, runs in cells for run in runs))}
-        yield {"Variant": name} | {entry.label: bench.above(entry, runs) for entry, runs in cells} | gaps
+    """Each ingredient switched off, on one core (a run on each core at a time): per cent above; proven gap."""
+    for without in (None, *SWITCHES):
+        row = {"Without": without or "nothing"}
+        for entry in bench.entries:
+            name, seconds = f"Without {row['Without']}", bench.seconds or 5
+            runs = bench.runs(entry, name, cores=core_count(), without=without, workers=1, seconds=seconds)
+            above = mean(run.value_at() for run in runs) / bench.best(entry) - 1
+            row[entry.label] = f"{_percent(above)}; {_percent(mean(run.gap for run in runs))}"
+        yield row
 
 
 def _published(bench: Bench, methods: tuple[str, ...]) -> Rows:

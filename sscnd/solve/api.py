@@ -62,7 +62,8 @@ def solve(
     ignores_cost = not problem.goal.prices[COST]
 
     def searched(problem: Problem) -> Task:
-        watch = None if on_progress is None else _Reporter(problem, clock, on_progress)
+        # A design bears its case's fingerprint, which takes a second on a million lanes: not one to add at the end.
+        watch = _Reporter(problem, clock, on_progress) if on_progress else lambda task: task.best and case.fingerprint
         part = clock.part(0.8 if ignores_cost else 1.0)
         return search(problem.network, problem.goal, options, part, problem.starts(earlier), watch)
 

@@ -32,7 +32,7 @@ def search(
     options: Options,
     clock: Clock,
     start: Sequence[Flags] = (),
-    watch: Callable[[Task], None] | None = None,
+    watch: Callable[[Task], object] | None = None,
 ) -> Task:
     """Search until proven, stalled, stopped or out of time, and return the task with what it found."""
     task = Task(network, goal, options, clock, start)
@@ -50,7 +50,7 @@ def end_at_first_design(task: Task) -> None:
         task.clock.end()
 
 
-def _watch(task: Task, watch: Callable[[Task], None] | None, may_restart: bool) -> None:
+def _watch(task: Task, watch: Callable[[Task], object] | None, may_restart: bool) -> None:
     if watch:
         watch(task)
     due = not task.options.generations and task.clock.elapsed > min(UNIT_SHARE * task.clock.seconds, UNIT_SECONDS)

@@ -5,7 +5,7 @@ from collections.abc import Generator, Iterator
 import numpy as np
 
 from sscnd.model.arrays import Flags, Ints, sum_by
-from sscnd.solve.evolve.elite import Forest, Member
+from sscnd.solve.evolve.elite import FOREST_SIZE, Forest, Member
 from sscnd.solve.evolve.hints import Hints
 from sscnd.solve.evolve.improve import Improver
 from sscnd.solve.flows.lp import Flows
@@ -20,7 +20,8 @@ from sscnd.solve.forest import (
 QUICK_PATIENCE, FULL_PATIENCE = 1, 2  # batches of moves
 QUICK_WIDTH = 0.7
 SEEDS_COMPARED = 4
-DIVING_SHARE, SEEDING_SHARE, REGRAFTING_SHARE = 0.5, 0.15, 0.18  # of the generations; the rest replace a node
+# The parts of the generations that dive, seed and regraft; the rest replace a node. Dives find new ground, at a price.
+YOUNG_FOREST_MIX, FULL_FOREST_MIX = (0.5, 0.15, 0.18), (0.15, 0.3, 0.3)
 ELITISM = 2.5  # a parent's rank is a uniform draw to this power
 
 
@@ -44,13 +45,14 @@ class Breeder:
     def generation(self) -> Iterator[None]:
         """Polish a leading design, or else breed one child and improve it."""
         members, lot = self.forest.members, self.rng.random()
+        diving, seeding, regrafting = np.cumsum(FULL_FOREST_MIX if len(members) == FOREST_SIZE else YOUNG_FOREST_MIX)
         if leader := self.forest.unpolished():
             yield from self._polish(leader)
-        elif members and lot < DIVING_SHARE:
+        elif members and lot < diving:
             yield from self.grow(self._new((yield from self._dived(self._pick(members)))))
-        elif len(members) < 3 or lot < DIVING_SHARE + SEEDING_SHARE:
+        elif len(members) < 3 or lot < seeding:
             yield from self.grow(self._new([self._seed() for _ in range(3 * SEEDS_COMPARED)]))
-        elif lot < DIVING_SHARE + SEEDING_SHARE + REGRAFTING_SHARE:
+        elif lot < regrafting:
             yield from self.grow(self._new([self._regrafted(members) for _ in range(2 * SEEDS_COMPARED)]))
         else:
             parent = self._pick(members)

@@ -6,13 +6,14 @@ from functools import cached_property
 import numpy as np
 from numpy.random import Generator
 
-from sscnd.model.arrays import Flags, Floats, least_of_each, sum_by
+from sscnd.model.arrays import Flags, Floats, Ints, least_of_each, sum_by
 from sscnd.model.cuts import cover_rows
 from sscnd.model.formulation import Formulation
 from sscnd.solve.evolve.packing import cheapest_cover
 from sscnd.solve.flows.site_rules import SiteRules
 
 KERNEL_PER_SITE, KERNEL_LEAST = 2.5, 10
+SURPLUS = 0.5  # in sites
 ROOMY = 1.2  # where the relaxation opens this much of the capacity needed, packing tighter is no saving
 
 
@@ -91,4 +92,19 @@ class Guide:
             if not taken[site[mode]] and (after < missed or (by_site[mode] >= 0.6 and after <= missed)):
                 running[mode] = taken[site[mode]] = True
                 level, jobs, missed = level + rules.weights[:, mode], jobs + rules.jobs[mode], after
+        return self._pruned(running, order[running[order]][::-1], use)
+
+    def _pruned(self, running: Flags, least_used_first: Ints, use: Floats) -> Flags:
+        """Without the sites that later ones made needless, while an echelon has more than the relaxation runs."""
+        rules, echelon = self.rules, self.f.network.mode_echelon
+        surplus, level, jobs = (
+            sum_by(echelon, running - use, echelon.max() + 1),
+            rules.weights @ running,
+            rules.jobs @ running,
+        )
+        for mode in least_used_first[surplus[echelon[least_used_first]] > SURPLUS]:
+            without = level - rules.weights[:, mode], jobs - rules.jobs[mode]
+            if surplus[echelon[mode]] > SURPLUS and not rules.shortfall(*without):
+                running[mode], (level, jobs) = False, without
+                surplus[echelon[mode]] -= 1
         return running

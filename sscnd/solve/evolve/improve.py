@@ -17,7 +17,8 @@ from sscnd.solve.flows.lp import FlowLP, Flows
 from sscnd.solve.task import Task
 
 LEAST_GAIN = 1e-9
-BATCH = 15
+BATCH, LEAST_SCREENED = 15, 3
+LONG_SHOTS = 12
 MOST_TRIES, UNSCREENED_TRIES = 4, 10  # of a batch, on the LP
 
 
@@ -70,7 +71,7 @@ class Improver:
     ) -> Generator[None, None, Flows]:
         """Move until `patience` batches of moves fail. Yields after each LP. `frozen` modes stay as they are."""
         while True:
-            moves, better = self._moves(flows, guide, width, frozen), None
+            moves, better = self._moves(flows, guide, width, frozen, LONG_SHOTS * (patience > 1)), None
             for _ in range(patience):
                 if better is not None or not (batch := list(itertools.islice(moves, BATCH))):
                     break
@@ -79,7 +80,9 @@ class Improver:
                 return flows
             flows = better
 
-    def _moves(self, flows: Flows, guide: Guide, width: float, frozen: Flags | None) -> Iterator[_Move]:
+    def _moves(
+        self, flows: Flows, guide: Guide, width: float, frozen: Flags | None, long_shots: int
+    ) -> Iterator[_Move]:
         """Those not known to fail, likeliest first."""
         assert flows.attempt is not None and flows.duals is not None
         running = flows.attempt.running
@@ -87,28 +90,37 @@ class Improver:
         pairs = (np.column_stack([swaps.dropped, swaps.added]) @ self._pair).tolist()
         errors = np.array([self._errors.get(pair, np.nan) for pair in pairs])
         around = Neighbourhood(swaps, running, guide, errors)
-        for flipped, swap in around.moves():
+        for flipped, swap in around.moves(long_shots):
             choice, flipped = running.copy(), flipped[flipped != NONE]
             choice[flipped] ^= True
             if (frozen is None or not frozen[flipped].any()) and not self._is_no_better(choice, _under(flows)):
                 yield _Move(choice, None if swap == NONE else pairs[swap], around.hope[swap])
 
     def _best_of(self, flows: Flows, batch: list[_Move]) -> Generator[None, None, Flows | None]:
-        """Screen the moves, and try the best few on the LP. A design that breaks rules has no prices to screen by."""
-        order = list(range(min(len(batch), UNSCREENED_TRIES)))
-        if flows.plan is not None and flows.duals is not None and len(batch) > 2:
-            changes = self.screen.changes(flows.plan, flows.duals, np.array([move.choice for move in batch]))
-            for move, change in zip(batch, changes.tolist(), strict=True):
-                if move.pair is not None:
-                    self._errors[move.pair] = change - move.hope
-            order = np.argsort(changes)[: np.clip(np.sum(changes < 0), 1, MOST_TRIES)].tolist()
+        """Try the likeliest moves on the LP. Once one has paid, the next are added to it for as long as they pay too."""
+        assert flows.attempt is not None
+        likeliest, best = self._screened(flows, batch), None
+        before = now = flows.attempt.running
+        for move in likeliest:
             yield
-        for at in order:
-            better = self.evaluate(batch[at].choice, _under(flows))
-            yield
-            if better is not None:
-                return better
-        return None
+            flips = move.choice != before
+            if best and ((flips & (now != before)).any() or self.lp.site_rules.violation(now ^ flips)):
+                continue
+            if better := self.evaluate(now ^ flips, _under(best or flows)):
+                best, now = better, now ^ flips
+            if best and not (better and flows.plan):
+                break
+        return best
+
+    def _screened(self, flows: Flows, batch: list[_Move]) -> list[_Move]:
+        """A design that breaks rules has no prices to screen by."""
+        if flows.plan is None or flows.duals is None or len(batch) < LEAST_SCREENED:
+            return batch[:UNSCREENED_TRIES]
+        changes = self.screen.changes(flows.plan, flows.duals, np.array([move.choice for move in batch]))
+        for move, change in zip(batch, changes.tolist(), strict=True):
+            if move.pair is not None:
+                self._errors[move.pair] = change - move.hope
+        return [batch[at] for at in np.argsort(changes)[: np.clip(np.sum(changes < 0), 1, MOST_TRIES)]]
 
     def _is_no_better(self, running: Flags, cutoff: float) -> bool:
         return self.floors.get(np.packbits(running).tobytes(), -math.inf) >= cutoff

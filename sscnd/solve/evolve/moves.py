@@ -46,7 +46,7 @@ class Neighbourhood:
             doubt *= np.clip(np.median(errors[known]) / max(np.median(doubt[known]), 1e-9), 0.1, 10)
         return np.where(known, errors, doubt)
 
-    def moves(self) -> Iterator[tuple[Ints, int]]:
+    def moves(self, long_shots: int) -> Iterator[tuple[Ints, int]]:
         """The modes that each move flips, likeliest first, with its place among the swaps (NONE if joined)."""
         useful = self._useful(self.hope, self.missed)
         singles = useful[np.lexsort(((self.hope + self.doubt)[useful], self.missed[useful]))]
@@ -56,6 +56,10 @@ class Neighbourhood:
             if rank >= SINGLES_FIRST and rank % SINGLES_PER_JOINED == 0 and (move := next(joined, None)) is not None:
                 yield move, NONE
         yield from ((move, NONE) for move in joined)
+        # Where a site holds the only spare capacity for some product, prices are too high, and so are estimates.
+        others = np.flatnonzero((self.missed == 0) & (self.hope >= 0))
+        for swap in others[np.argsort(self.hope[others])[:long_shots]]:
+            yield self.flips[swap], int(swap)
 
     def _judge(self, change: Floats, effect: Floats) -> tuple[Floats, Floats]:
         """The change with the jobs term, and by how much the rules are missed afterwards."""
