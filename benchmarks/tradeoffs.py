@@ -6,6 +6,7 @@ python -m benchmarks.tradeoffs bottom-line                            single aga
 """
 
 import argparse
+import math
 import statistics
 import time
 from dataclasses import replace
@@ -16,8 +17,15 @@ import numpy as np
 
 import sscnd
 from sscnd.model import INDICATORS
+from sscnd.model.goal import Limit
 from sscnd.report import change, label, percent
 from sscnd.report.tradeoffs import explorer
+from sscnd.solve.problem import prepare
+from sscnd.solve.runtime.clock import Clock
+from sscnd.solve.search import search
+from sscnd.solve.task import Options
+from sscnd.studies.archive import SLACK
+from sscnd.studies.curve import COMBINED, Side, cost_goal
 from sscnd.studies.pool import Pool
 
 POOL_SIZE, SLIDER_MOVES = 1000, 30
@@ -36,27 +44,42 @@ def timed(work):
 
 
 def curves(args):
-    """A curve with every setting at its default. With --check, long solves show what its points miss."""
+    """A curve with every setting at its default. With --check, a solve of each point alone shows what it misses."""
     rows = []
     for case in (sscnd.sample_case(), *map(sscnd.read_case, args.cases)):
-        study, seconds = timed(lambda case=case: sscnd.pareto(case, points=11))
-        gaps = [point.facts["gap"] for point in study.points]
-        proven = "no proof" if None in gaps else f"{percent(statistics.mean(gaps))}, {percent(max(gaps))}"
-        rows.append([case.name, len(study.points), f"{seconds:.1f}", proven])
+        studies, outlined, seconds = zip(*(_traced(case, seed) for seed in range(args.seeds)), strict=True)
+        gaps = [[point.facts["gap"] for point in study.points] for study in studies]
+        proven = "no proof" if any(None in each for each in gaps) else _mean_and_worst(gaps)
+        points = min(len(study.points) for study in studies)
+        rows.append([case.name, points, *(f"{statistics.mean(each):.1f}" for each in (outlined, seconds)), proven])
         if args.check:
-            rows[-1].append(_excess(case, args.check))
-    header = ["Case", "Points", "Seconds", "Proven gap in cost: mean, worst"]
-    print_table(header + ["Carbon curve, cost above long solves: mean, worst"] * bool(args.check), rows)
+            rows[-1].append(_mean_and_worst([_excess(case, studies[0], args.check)]))
+    header = ["Case", "Points", "Five points, s", "All, s", "Proven gap in cost: mean, worst"]
+    print_table(header + ["Cost above a solve of the point alone: mean, worst"] * bool(args.check), rows)
 
 
-def _excess(case, seconds):
-    """The points of a curve against carbon, each against a solve of its own under the rule max_carbon."""
-    excess = []
-    for design in sscnd.pareto(case, points=11, against="carbon").designs.values():
-        capped = sscnd.Scenario(rules={"max_carbon": design.indicators["carbon"] * (1 + 1e-7)}).cost_only()
-        best = sscnd.solve(case, capped, seconds=seconds, start=[design])
-        excess.append(max(design.indicators["cost"] / best.indicators["cost"] - 1, 0.0))
-    return f"{percent(statistics.mean(excess))}, {percent(max(excess))}"
+def _mean_and_worst(by_seed):
+    return ", ".join(f"{100 * statistics.mean(map(pick, by_seed)):.2f}%" for pick in (statistics.mean, max))
+
+
+def _traced(case, seed):
+    began, moments = time.perf_counter(), []
+
+    def note(so_far, _):
+        moments.extend([time.perf_counter() - began] * (len(so_far.points) >= 5))
+
+    study = sscnd.pareto(case, points=11, seed=seed, on_update=note)
+    return study, min(moments, default=math.inf), time.perf_counter() - began
+
+
+def _excess(case, study, seconds):
+    problem = prepare(case, sscnd.Scenario(), Options(), Clock(), any_weights=True)
+    side, cheapest, excess = Side.of(problem, COMBINED), cost_goal(problem), []
+    for point in study.points:
+        goal = replace(cheapest, limits=(Limit(side.prices, point.facts["value"] * (1 + SLACK)),))
+        alone = search(problem.network, goal, Options(), Clock(seconds)).best
+        excess.append(max(point.design.indicators["cost"] / alone.figures[0] - 1, 0.0) if alone else 0.0)
+    return excess
 
 
 def ranking(_):
@@ -123,6 +146,7 @@ def main():
         if run is curves:
             command.add_argument("cases", nargs="*", type=Path, metavar="CASE")
             command.add_argument("--check", type=float, metavar="SECONDS")
+            command.add_argument("--seeds", type=int, default=3)
         elif run is bottom_line:
             command.add_argument("--sizes", nargs="+", type=int, default=[40, 60])
             command.add_argument("--seeds", type=int, default=3)

@@ -9,6 +9,7 @@ from sscnd.model.arrays import Floats, Ints, max_by, spans, sum_by
 from sscnd.model.formulation import Formulation
 from sscnd.model.loads import least_loads
 from sscnd.model.matrix import Programme
+from sscnd.model.needed import SHORT
 from sscnd.model.prices import pass_prices_down
 
 MOST_PRODUCT_COVERS = 30  # in each echelon
@@ -44,6 +45,16 @@ def cover_rows(f: Formulation) -> tuple[Floats, Floats]:
     needs, capacity = echelon_needs(f), usable_capacity(f)
     weights = np.array([np.minimum(capacity, need) * (f.network.mode_echelon == each) for each, need in needs.items()])
     return weights.reshape(len(needs), len(f.run)), np.array(list(needs.values())) * (1 - 1e-9)
+
+
+def fewest_sites(f: Formulation) -> Floats:
+    """By echelon: how many of its largest sites it takes to cover its need."""
+    net, fewest = f.network, np.zeros(len(f.network.echelons))
+    capacity = max_by(net.modes.site, usable_capacity(f) * (f.programme.upper[f.run] > 0), len(net.sites.name))
+    for echelon, need in echelon_needs(f).items():
+        covered = np.sort(capacity[net.sites.echelon == echelon])[::-1].cumsum()
+        fewest[echelon] = 1 + np.sum(covered[:-1] < need * SHORT)
+    return fewest
 
 
 def product_covers(f: Formulation) -> tuple[Floats, Floats]:

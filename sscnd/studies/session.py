@@ -219,17 +219,19 @@ class Session:
         while len(running) < slots and not self._halt.is_set():
             if not (waiting := [question for question in agenda() if question.needed or clock.left >= worthwhile]):
                 return
-            question, to_come = waiting[0], max(len(waiting), stage.searches - done - len(running))
+            question = waiting[0]
+            rounds = math.ceil(max(len(waiting), stage.searches - done - len(running)) / slots)
             # Only the user's own limit may squeeze a search: a slow machine overruns the default plan instead.
-            least = LEAST_SECONDS if question.needed and not self._by_default else worthwhile
-            job = self._job(question, stage, max(clock.left / math.ceil(to_come / slots), least))
+            share = max(clock.left / rounds, LEAST_SECONDS if question.needed and not self._by_default else worthwhile)
+            spare = max(clock.left - (rounds - 1) * worthwhile - share, 0.0) if self._by_default else 0.0
+            job = self._job(question, stage, min(share * question.effort, share + spare))
             future = self._threads.submit(self._run, question.archive.network, job)
             running.append(_Search(question, future, self.clock.elapsed, job.seconds))
 
-    def _job(self, question: Question, stage: Stage, share: float) -> Job:
+    def _job(self, question: Question, stage: Stage, seconds: float) -> Job:
         enough = question.enough if self._by_default or question.enough == ANY_GAP else None
         longest = self._longest * stage.effort
-        seconds = min(share * (question.effort if enough else min(question.effort, 1.0)), longest)
+        seconds = min(seconds, longest)
         if stage.effort * question.effort < FIRST_LOOK and question.best and enough != ANY_GAP:
             longest = seconds  # it only refines an answer, so it may end with nothing
         cores = 1 if self._cluster else max(self.options.cores // min(max(stage.searches, 1), self._runner.slots), 1)

@@ -117,6 +117,20 @@ def test_points_are_reported_as_they_arrive_and_stop_keeps_them():
     assert "stopped" in study.notes[-1]
 
 
+def test_a_sketch_outlines_the_curve_with_true_gaps_and_gives_way_to_its_steps(monkeypatch):
+    example, seen, evolve = RandomCase(1), [], SURE | {"method": "evolve"}
+    plain = pareto(example.case, points=5, against="carbon", **SURE)
+    monkeypatch.setattr("sscnd.studies.timing.SKETCHED_LANES", 0)
+    study = pareto(example.case, points=5, against="carbon", on_update=lambda *news: seen.append(news), **evolve)
+    assert study.tables["points"]["cost"].tolist() == pytest.approx(plain.tables["points"]["cost"].tolist(), rel=1e-4)
+    sketch, fraction = next(news for news in seen if len(news[0].points) >= 3)
+    assert fraction < 0.2  # the ends alone take longer
+    for point in sketch.points:
+        carbon = priced({"carbon": 1.0}, point.design.scales)
+        least = example.least(COST, carbon, total(carbon, point.design))
+        assert point.design.indicators["cost"] * (1 - point.facts["gap"]) <= least * (1 + 1e-5)
+
+
 def test_a_study_without_a_design_says_why():
     with pytest.raises(NoDesignError, match="stopped"):
         pareto(one_of_several(), stop=lambda: True, **SURE)

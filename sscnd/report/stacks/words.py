@@ -5,8 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from sscnd.case.words import listing, with_and
+from sscnd.case.words import listing
 from sscnd.model.goal import PROVEN_GAP
+from sscnd.phrases import with_and
 from sscnd.report.labels import KG_PER_TONNE
 from sscnd.report.numbers import amount, percent, relative_change, rounded_up
 from sscnd.report.sentences import counted, decisions_sentence

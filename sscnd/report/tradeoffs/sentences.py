@@ -3,9 +3,9 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from sscnd.case.words import with_and
 from sscnd.model import INDICATORS, Design
 from sscnd.model.goal import PROVEN_GAP
+from sscnd.phrases import with_and
 from sscnd.report.labels import CARBON_UNIT, KG_PER_TONNE, label, unit
 from sscnd.report.numbers import amount, compact, percent, relative_change, rounded_up, verdict
 from sscnd.report.sentences import counted

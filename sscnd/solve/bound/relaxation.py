@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sscnd.model.arrays import Flags, Floats, Ints, least_of_each, max_by
-from sscnd.model.cuts import linking_entries
+from sscnd.model.cuts import fewest_sites, linking_entries
 from sscnd.model.formulation import TYPICAL_UNIT_COST, Formulation
 from sscnd.solve.bound.lagrange import Pricing, jobs_tangent, price, site_values, unpriced_rows
 from sscnd.solve.bound.pdhg import BALANCE, Posed
@@ -65,10 +65,11 @@ class Relaxation:
         self.capacity, self._site_count = self.rows.capacity, len(f.network.sites.name)
         self._first_tally = f.rows.size + self._site_count
         self._unused_rows = np.concatenate([unpriced_rows(f), f.rows["one_mode"].indices, _implied_by_links(f)])
+        self._fewest = fewest_sites(f)
 
     def everywhere(self) -> Region:
-        allowed, none = self.f.programme.upper[self.f.run] > 0, np.zeros(len(self.network.echelons))
-        return Region(allowed, self.network.sites.forced_open.copy(), none, none + np.inf)
+        allowed = self.f.programme.upper[self.f.run] > 0
+        return Region(allowed, self.network.sites.forced_open.copy(), self._fewest, self._fewest + np.inf)
 
     def row_duals(self, point: Point) -> Floats:
         """The point's prices for the formulation's own rows."""

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterable
 
-from sscnd.case.words import with_and
 from sscnd.model.network import TIERS, Network
+from sscnd.phrases import with_and
 
 MOST_NAMES = 6
 UNITS = {"carbon": " kg", "waste_gas": " kg", "waste_water": " t", "solid_waste": " kg"}

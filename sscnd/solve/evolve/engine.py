@@ -19,7 +19,7 @@ STALLED_GENERATIONS, SMALL_STALLED_GENERATIONS = 500, 25
 NARROWING = 0.8  # a gap that has shrunk to this part is progress, as a better design is
 FRUITLESS_SECONDS = 0.5
 MILP_SHARE, LEAST_MILP_SECONDS = 0.6, 2.0  # where one core must do both: its part of the time, if that is enough
-LONE_PROOF = 0.5  # of an island that has no partner to carry the proof, but for a small case without the MILP
+LONE_PROOF = 0.5  # of an island that has no partner to carry the proof, on a case that is not small
 
 
 def expect_search(options: Options, clock: Clock, lanes: int) -> None:
@@ -38,7 +38,7 @@ def run_evolve(task: Task, *, with_milp: bool = True) -> None:
     with Crew() as crew:
         if not small and task.clock.left > LEAST_ISLAND_SECONDS:
             crew.hire(task, min(cores, MOST_ISLANDS, MOST_ISLAND_COLUMNS // columns) - 1)
-        proof_share = 0.0 if crew.partners else 1.0 if small and not suits_milp else LONE_PROOF
+        proof_share = 0.0 if crew.partners else 1.0 if small else LONE_PROOF
         island, stall = Island(task, 0, proof_share, crew.tell), _Stall(task)
         with SideMilp(task, island.could_beat) as milp, SideMilp(task, island.could_beat) as rescue:
             for _ in island.steps():

@@ -2,15 +2,18 @@
 
 from collections import deque
 from collections.abc import Generator
+from dataclasses import replace
 
 import numpy as np
 
 from sscnd.model.arrays import Flags, Floats, sum_by
+from sscnd.solve.bound.region import Region
 from sscnd.solve.bound.relaxation import Point, Relaxation
 
 HINTS_KEPT = 30
 DIVE_STEPS = 3
 UNDECIDED, WHIM = 0.1, 0.15
+RECOUNTING = 0.6  # of the dives
 HOPELESS = 1.003  # times the best score
 
 
@@ -27,11 +30,9 @@ class Hints:
         return self.root.activity[self.relaxation.f.run]
 
     def dive(self, running: Flags, score: float) -> Generator[None, None, Floats]:
-        """Bar one of the running sites, then open the likeliest of the undecided ones, a few in each round."""
+        """Shut the design out, then open the likeliest of the undecided ones, a few in each round."""
         relaxation, site, rng = self.relaxation, self.relaxation.network.modes.site, self.rng
-        region = relaxation.everywhere()
-        if len(free := site[running & ~region.forced[site]]):
-            region = region.without(site == rng.choice(free))
+        region = self._away_from(running)
         if not region.allowed.any():
             return self.draw()
         point = relaxation.improve(self.root, region)
@@ -46,3 +47,14 @@ class Hints:
             likeliest = np.argsort(-by_site[undecided] - rng.normal(0, WHIM, len(undecided)))
             region = region.forcing(undecided[likeliest[: max(len(undecided) // (2 * steps_left), 1)]])
         return point.activity[: len(site)]
+
+    def _away_from(self, running: Flags) -> Region:
+        """Without one of the design's sites; or with fewer in an echelon where it runs more than the relaxation."""
+        net, region, rng = self.relaxation.network, self.relaxation.everywhere(), self.rng
+        count, usual = (
+            sum_by(net.mode_echelon, use, len(region.most)) for use in (running, self.root.activity[: len(running)])
+        )
+        if rng.random() < RECOUNTING and len(crowded := np.flatnonzero(count > usual + UNDECIDED)):
+            return replace(region, most=np.where(np.arange(len(count)) == rng.choice(crowded), count - 1, np.inf))
+        free = net.modes.site[running & ~region.forced[net.modes.site]]
+        return region.without(net.modes.site == rng.choice(free)) if len(free) else region

@@ -97,7 +97,7 @@ class Improver:
                 yield _Move(choice, None if swap == NONE else pairs[swap], around.hope[swap])
 
     def _best_of(self, flows: Flows, batch: list[_Move]) -> Generator[None, None, Flows | None]:
-        """Try the likeliest moves on the LP. Once one has paid, the next are added to it for as long as they pay too."""
+        """Try the likeliest moves on the LP. Once one has paid, the next are added to it while they pay too."""
         assert flows.attempt is not None
         likeliest, best = self._screened(flows, batch), None
         before = now = flows.attempt.running

@@ -19,8 +19,8 @@ from sscnd.solve.task import Task
 
 STARTS_TRIED = 6
 ROOT_SHARE = 0.3  # of the time: a relaxation that needs more goes on by turns with the breeding
-FIRST_DESIGN_SECONDS, USEFUL_ROUNDS = 0.4, 4  # nor does the first design wait longer for it than both of these
-USEFUL_ERROR = 0.01  # nor the breeding, once it is solved this closely
+FIRST_DESIGN_SECONDS, USEFUL_ROUNDS = 0.15, 4  # nor does the first design wait longer for it than both of these
+BREEDING_SECONDS, USEFUL_ERROR = 0.4, 0.01  # nor the breeding longer than that, once it is solved this closely
 NEARLY_WHOLE = 1.5  # a use of modes that is this near to a choice, in all, is tried at once
 PROMISED_GAP = 0.009
 # The proof's part of a core: while it looks set to close the gap; while that is wide, or breeding is stale; and else.
@@ -101,10 +101,10 @@ class Island:
         for count, root in enumerate(rounds, 1):
             yield
             spent = (clock.elapsed - began) * self._timed
-            is_slow = spent > FIRST_DESIGN_SECONDS
-            if spent > most or (is_slow and abs(root.estimate - root.bound) <= USEFUL_ERROR * abs(root.bound)):
+            is_useful = abs(root.estimate - root.bound) <= USEFUL_ERROR * abs(root.bound)
+            if spent > most or (is_useful and spent > BREEDING_SECONDS):
                 break
-            if is_slow and count >= USEFUL_ROUNDS and not (improver.evaluations or self.number):
+            if spent > FIRST_DESIGN_SECONDS and count >= USEFUL_ROUNDS and not (improver.evaluations or self.number):
                 guide = self._guide(relaxation, root)
                 improver.evaluate(guide.rounded(guide.use))
         return root

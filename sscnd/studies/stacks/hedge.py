@@ -118,7 +118,8 @@ def _forecast_design(case: Case, plain: Scenario, options: Options, clock: Clock
     if clock.over:
         return None
     try:
-        return solve(case, plain, **vars(options), seconds=clock.left, start=[start], stop=partial(is_stopped, clock))
+        settings = {name: getattr(options, name) for name in ("method", "generations", "seed", "workers")}
+        return solve(case, plain, **settings, seconds=clock.left, start=[start], stop=partial(is_stopped, clock))
     except (InfeasibleError, NoDesignError):
         return None
 

@@ -6,11 +6,11 @@ import numpy as np
 import streamlit as st
 
 from sscnd.case import LEGS, TIERS, Case, CaseError
-from sscnd.case.words import with_and
 from sscnd.errors import InputError
 from sscnd.model import Scenario
 from sscnd.model.build import build_network
 from sscnd.model.stages import FORECAST
+from sscnd.phrases import with_and
 from sscnd.report import for_markdown
 from sscnd.report.sentences import counted
 from sscnd.solve.diagnosis import direct_reasons

@@ -149,7 +149,8 @@ def test_a_what_if_takes_over_the_range_scales_of_the_design_it_starts_from(smal
     assert sscnd.solve(small, grown, seconds=None, generations=1, start=[marked]).scales == marked.scales
 
 
-def test_a_further_island_starts_without_the_reader_and_pandas():
+@pytest.mark.parametrize("program", ["evolve.partner", "jobs.processes"])
+def test_a_further_process_starts_without_the_reader_and_pandas(program):
     """They would double the time that it takes to start."""
-    code = "import sys, sscnd.solve.evolve.partner; print(*{'pandas', 'sscnd.case'} & set(sys.modules))"
+    code = f"import sys, sscnd.solve.{program}; print(*{{'pandas', 'sscnd.case'}} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.strip() == ""
