@@ -69,6 +69,7 @@ def supervise(work: Callable[[], object], clock: Clock, watch: Callable[[], None
         except BaseException as error:
             errors.append(error)
 
+    clock.poll()
     thread = threading.Thread(target=guarded, name="sscnd-search")
     thread.start()
     try:

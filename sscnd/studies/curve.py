@@ -25,7 +25,7 @@ AGAINST = (COMBINED, *INDICATORS[1:])
 NUDGE = 2e-4
 SAME = 4 * RELATIVE_TOLERANCE
 ENOUGH, ENOUGH_AT_GREEN_END = 4.8e-3, 1e-3  # gaps; the green end's moves the cost of the last point many times over
-STEP_EFFORT, FAR_END_EFFORT, TIE_EFFORT = 1.35, 1.7, 0.2  # over 1 in the hope that others end early
+STEP_EFFORT, FAR_END_EFFORT, TIE_EFFORT = 1.2, 1.5, 0.2  # over 1 in the hope that others end early
 SKETCH_SLOPES = (0.0, math.inf, 0.35, 0.12, 1.0)  # in scaled cost for a unit of level
 NARROWEST_GAP = 1e-4  # of the whole range; spare steps are not spent on less
 

@@ -18,7 +18,16 @@ from sscnd.studies.curve import COMBINED, ENOUGH, Curve, Side, cost_goal, knee, 
 from sscnd.studies.points import check_count, check_numbers, study_of
 from sscnd.studies.session import Session, StudyOptions
 from sscnd.studies.study import Point, Study
-from sscnd.studies.timing import FIRST_LOOK, FULL_SECONDS, SKETCH, Stage, brief_seconds, is_worth_a_sketch, second_looks
+from sscnd.studies.timing import (
+    CURVE_ENDS,
+    FIRST_LOOK,
+    FULL_SECONDS,
+    SKETCH,
+    Stage,
+    brief_seconds,
+    is_worth_a_sketch,
+    second_looks,
+)
 
 CARBON_WEIGHTS = (0.1, 0.4, 0.7, 1.0)
 LOOSE_END = 1e-3
@@ -140,7 +149,7 @@ def _trace(
 
     count, each = len(curves), brief_seconds(problem.network, of_curve=True)
     sketches = next(iter(curves)).sketch() if count == 1 and is_worth_a_sketch(problem.network, session.options) else []
-    stages = [(len(sketches), SKETCH), (1 + count, FIRST_LOOK), ((points - 1) * count, FIRST_LOOK)]
+    stages = [(len(sketches), SKETCH), (1 + count, CURVE_ENDS), ((points - 1) * count, FIRST_LOOK)]
     session.begin([*(Stage(*stage) for stage in stages), second_looks(2 * count)], snapshot, each)
     session.ask(sketches)
     session.ask([cheapest, *(curve.greenest for curve in curves)])

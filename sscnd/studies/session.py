@@ -24,7 +24,7 @@ from sscnd.solve.runtime.clock import Clock, Stop
 from sscnd.solve.task import Options, Task, check_seconds
 from sscnd.studies.archive import Archive, Question
 from sscnd.studies.study import OnUpdate, Study
-from sscnd.studies.timing import FIRST_LOOK, FULL_SECONDS, Stage
+from sscnd.studies.timing import CURVE_ENDS, FULL_SECONDS, Stage
 
 LEAST_SECONDS = 0.1
 POLL_SECONDS = 0.05
@@ -232,7 +232,7 @@ class Session:
         enough = question.enough if self._by_default or question.enough == ANY_GAP else None
         longest = self._longest * stage.effort
         seconds = min(seconds, longest)
-        if stage.effort * question.effort < FIRST_LOOK and question.best and enough != ANY_GAP:
+        if stage.effort * question.effort < CURVE_ENDS and question.best and enough != ANY_GAP:
             longest = seconds  # it only refines an answer, so it may end with nothing
         cores = 1 if self._cluster else max(self.options.cores // min(max(stage.searches, 1), self._runner.slots), 1)
         return Job(question.goal, replace(self.options, workers=cores, enough=enough), question.ask(), seconds, longest)

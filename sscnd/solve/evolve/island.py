@@ -153,7 +153,8 @@ class Island:
         is_stale = task.clock.elapsed > STALE_FACTOR * improved + STALE_SECONDS
         if is_stale and task.options.enough and task.gap > PROMISED_GAP and self.proof_share:
             return CLOSING_PROOF  # the least sure point is what a study is judged by
-        is_eager = is_stale or task.gap > (task.options.enough or PROMISED_GAP)
+        aim = task.options.enough if self.proof_share == 1 else None  # on a large case it is out of reach
+        is_eager = is_stale or task.gap > (aim or PROMISED_GAP)
         return self.proof_share * (CLOSING_PROOF if prover.is_closing else EAGER_PROOF if is_eager else IDLE_PROOF)
 
     def _hint_found(self, use: Floats) -> None:
