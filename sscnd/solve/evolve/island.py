@@ -63,6 +63,9 @@ class Island:
             self._early_news.append((kind, *news))
         elif kind == "hint":
             self.hints.recent.append(*news)
+        elif kind == "root":
+            self.hints.root, self.hints.relaxation.tallies = news
+            self.forest.guide = self._guide(self.hints.relaxation, self.hints.root)
         else:
             self.forest.admit(*news, announce=False)
         if kind == "plan" and self.task.best is news[0]:
@@ -130,6 +133,7 @@ class Island:
             self.forest.guide, self.hints.root = self._guide(prover.relaxation, root), root
             self._hint_found(self.forest.guide.use)
             yield
+        self.tell("root", root, prover.relaxation.tallies)
         yield from prover.branch_from(root)
 
     def _by_turns(self, breeding: Iterator[None], proof: Iterator[None], prover: Prover) -> Iterator[None]:
