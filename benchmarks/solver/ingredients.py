@@ -59,6 +59,7 @@ def _blind() -> Iterator[None]:
 SWITCHES: dict[str, Callable[[], AbstractContextManager[Any]]] = {
     "seeds and kernel from the relaxation": _blind,
     "dives": lambda: patch.object(Breeder, "_dived", _no_dive),
+    "rounding afresh": lambda: patch.object(Breeder, "_nearest_roundings", lambda *_: []),
     "packing": lambda: patch.object(Guide, "packed", Guide.rounded),
     "local improvement": lambda: patch.object(Improver, "descend", _no_descent),
     "moves ranked by duals": lambda: patch.object(Neighbourhood, "moves", _shuffled_moves),

@@ -22,6 +22,7 @@ QUICK_WIDTH = 0.7
 SEEDS_COMPARED = 4
 # The parts of the generations that dive, seed and regraft; the rest replace a node. Dives find new ground, at a price.
 YOUNG_FOREST_MIX, FULL_FOREST_MIX = (0.5, 0.15, 0.18), (0.15, 0.3, 0.3)
+ROUNDINGS = 60
 ELITISM = 2.5  # a parent's rank is a uniform draw to this power
 
 
@@ -29,6 +30,7 @@ class Breeder:
     def __init__(self, forest: Forest, improver: Improver, hints: Hints) -> None:
         self.forest, self.improver, self.hints, self.rng = forest, improver, hints, hints.rng
         self.net = improver.task.network
+        self._rerounded: Member | None = None
 
     def grow(self, choices: list[Flags], frozen: Flags | None = None) -> Iterator[None]:
         """Improve the best of some choices, and put it in the forest."""
@@ -48,6 +50,9 @@ class Breeder:
         diving, seeding, regrafting = np.cumsum(FULL_FOREST_MIX if len(members) == FOREST_SIZE else YOUNG_FOREST_MIX)
         if leader := self.forest.unpolished():
             yield from self._polish(leader)
+        elif members and self._rerounded is not members[0] and self.forest.guide.rules.has_needed_sets:
+            self._rerounded = members[0]
+            yield from self.grow(self._new(self._nearest_roundings(members[0])))
         elif members and lot < diving:
             yield from self.grow(self._new((yield from self._dived(self._pick(members)))))
         elif len(members) < 3 or lot < seeding:
@@ -78,6 +83,18 @@ class Breeder:
         use = yield from self.hints.dive(parent.plan.running, self.improver.task.score)
         guide, rng = self.forest.guide, self.rng
         return [guide.rounded(use), guide.rounded(use, rng), guide.packed(use, rng), guide.packed(use, rng)]
+
+    def _nearest_roundings(self, leader: Member) -> list[Flags]:
+        """The leader with its echelon that is furthest from the relaxation rounded afresh; the nearest first.
+
+        Where needed sets bind, one good choice is several swaps from the next, and descent does not get there.
+        """
+        guide, echelon = self.forest.guide, self.net.mode_echelon
+        inside = echelon == sum_by(echelon, np.abs(leader.plan.running - guide.use), len(self.net.echelons)).argmax()
+        use = np.where(inside, guide.use, leader.plan.running)
+        return sorted(
+            (guide.rounded(use, self.rng) for _ in range(ROUNDINGS)), key=lambda each: np.abs(each - use).sum()
+        )
 
     def _seed(self) -> Flags:
         """Round or pack a hint from the relaxation; half the time beside one echelon of a member."""

@@ -24,6 +24,7 @@ class SiteRules:
         stated = programme.matrix[:, [*f.run, f.jobs_term]][rows].toarray()
         stated[:, -1] *= f.jobs_unit
         sets = needed_sets(f)
+        self.has_needed_sets = bool((sets.sum(axis=1) > 1).any())
         covers, cover_needs = zip(
             cover_rows(f), product_covers(f), (sets[:, self.site], np.ones(len(sets))), strict=True
         )
