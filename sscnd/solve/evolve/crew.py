@@ -25,9 +25,6 @@ class Crew:
             self.partners.append(take_child(PARTNER))
             self.partners[-1].send(task.network, task.goal, task.options, task.clock.left, number)
 
-    def dismiss(self) -> None:
-        self.partners.pop().end()
-
     def tell(self, *news: Any, source: Child | None = None) -> None:
         for partner in self.partners:
             if partner is not source:
@@ -47,5 +44,5 @@ class Crew:
         return self
 
     def __exit__(self, *_: object) -> None:
-        while self.partners:
-            self.dismiss()
+        for partner in self.partners:
+            partner.end()

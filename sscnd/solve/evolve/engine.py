@@ -1,4 +1,4 @@
-"""`evolve`: islands on every core, and the MILP where the case is small, the bound weak, or no design found."""
+"""`evolve`: islands on every core, and the MILP where the case is small or no design is found."""
 
 import math
 
@@ -10,8 +10,7 @@ from sscnd.solve.milp.side import SideMilp
 from sscnd.solve.runtime.clock import Clock
 from sscnd.solve.task import Options, Task
 
-SMALL_CASE_COLUMNS, MIDDLING_CASE_COLUMNS = 6000, 40_000
-WEAK_GAP, WEAK_SECONDS = 0.05, 1.5
+SMALL_CASE_COLUMNS = 6000
 MOST_ISLANDS = 8
 MOST_ISLAND_COLUMNS = 8_000_000  # summed over the islands, to bound their memory
 LEAST_ISLAND_SECONDS = 1.5  # a further process takes about a second to start
@@ -49,9 +48,6 @@ def run_evolve(task: Task, *, with_milp: bool = True) -> None:
                     rescue.clock.end()
                 elif may_milp and task.fruitless:
                     rescue.start()  # breeding cannot tell that no design exists, and the MILP often can at once
-                if may_milp and crew.partners and not suits_milp and _needs_cuts(task, columns):
-                    suits_milp = True
-                    crew.dismiss()  # the MILP takes its core
                 wanted = suits_milp and task.best is not None and task.generation >= 1
                 if wanted and cores > 1:
                     milp.start()
@@ -81,12 +77,6 @@ class _Stall:
 def _is_fruitless(task: Task, island: Island) -> bool:
     tried = island.improver.evaluations > 0 and task.clock.elapsed > FRUITLESS_SECONDS
     return tried and task.best is None and not task.options.generations
-
-
-def _needs_cuts(task: Task, columns: int) -> bool:
-    """Whether the relaxation is too weak for branching alone, on a case whose LP the MILP can soon solve."""
-    has_tried = task.generation >= 1 and task.clock.elapsed > WEAK_SECONDS
-    return has_tried and task.best is not None and task.gap > WEAK_GAP and columns <= MIDDLING_CASE_COLUMNS
 
 
 def _is_done(task: Task, idle_generations: int, *, soon: bool, yields_to_milp: bool) -> bool:

@@ -14,11 +14,10 @@ from sscnd.solve.evolve import run_evolve
 from sscnd.solve.evolve.estimates import NONE, Estimator
 from sscnd.solve.evolve.packing import cheapest_cover
 from sscnd.solve.flows.lp import FlowLP
-from sscnd.solve.runtime.child import Child
 from sscnd.solve.search import supervise
 from tests.solve.tasks import task_for
 
-engine, side = (import_module(f"sscnd.solve.{name}") for name in ("evolve.engine", "milp.side"))
+engine = import_module("sscnd.solve.evolve.engine")
 
 
 @pytest.fixture(scope="module")
@@ -82,16 +81,6 @@ def test_a_second_island_sends_news_and_ends_with_the_run(medium, monkeypatch):
     assert {"bound", "hint"} <= heard
     assert 0 < design.bound <= design.objective
     assert not [child for child in psutil.Process().children() if "partner" in " ".join(child.cmdline())]
-
-
-def test_the_milp_takes_an_islands_core_while_the_bound_is_weak(medium, monkeypatch):
-    monkeypatch.setattr(engine, "WEAK_GAP", 0.0)
-    monkeypatch.setattr(engine, "WEAK_SECONDS", 0.0)
-    ended, before_the_milp, end = [], [], Child.end
-    monkeypatch.setattr(Child, "end", lambda child: (ended.append(child), end(child)))
-    monkeypatch.setattr(side, "solve_part", lambda *_, **__: before_the_milp.append(len(ended)))
-    design = sscnd.solve(medium, seconds=60, workers=2, stop=lambda: bool(before_the_milp))
-    assert before_the_milp[0] >= 1 and design.gap < 0.05
 
 
 def test_a_run_starts_from_an_earlier_design(medium):
