@@ -11,6 +11,7 @@ from pathlib import Path
 
 from benchmarks.solver.chart import write_chart
 from benchmarks.solver.entries import entries_in, generate_into
+from benchmarks.solver.ingredients import SWITCHES
 from benchmarks.solver.studies import STUDIES, Bench
 
 
@@ -33,6 +34,7 @@ def main(arguments: list[str] | None = None) -> None:
     parser.add_argument(
         "--against", type=Path, help="another checkout of sscnd, which `quality` runs by turns with this"
     )
+    parser.add_argument("--without", nargs="+", choices=SWITCHES, default=list(SWITCHES), help="for `ingredients`")
     parser.add_argument("--out", type=Path, default=Path("build/benchmarks"))
     options = parser.parse_args(arguments)
 
@@ -45,7 +47,13 @@ def main(arguments: list[str] | None = None) -> None:
         if not entries:
             parser.error("No case matches. Check the folder, its best_known.csv and --cases.")
         bench = Bench(
-            entries, range(options.seeds), options.seconds, options.baseline, options.baseline_seconds, options.against
+            entries,
+            range(options.seeds),
+            options.seconds,
+            options.baseline,
+            options.baseline_seconds,
+            options.against,
+            options.without,
         )
         options.out.mkdir(parents=True, exist_ok=True)
         with (options.out / "tables.md").open("w", encoding="utf-8") as file:

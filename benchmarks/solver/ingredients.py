@@ -27,7 +27,7 @@ _guide, _moves = Island._guide, Neighbourhood.moves
 def _blind_guide(island: Island, *arguments: Any) -> Guide:
     guide = _guide(island, *arguments)
     regret = island.rng.random(len(guide.use))
-    return replace(guide, use=0 * regret, regret=regret, values=regret, bound=-np.inf)
+    return replace(guide, use=0 * regret, regret=regret, bound=-np.inf)
 
 
 def _shuffled_moves(around: Neighbourhood, long_shots: int) -> Iterator[Any]:
@@ -60,7 +60,6 @@ SWITCHES: dict[str, Callable[[], AbstractContextManager[Any]]] = {
     "seeds and kernel from the relaxation": _blind,
     "dives": lambda: patch.object(Breeder, "_dived", _no_dive),
     "rounding afresh": lambda: patch.object(Breeder, "_nearest_roundings", lambda *_: []),
-    "packing": lambda: patch.object(Guide, "packed", Guide.rounded),
     "local improvement": lambda: patch.object(Improver, "descend", _no_descent),
     "moves ranked by duals": lambda: patch.object(Neighbourhood, "moves", _shuffled_moves),
     "joined moves": lambda: patch.object(Neighbourhood, "_joined", lambda _: iter(())),

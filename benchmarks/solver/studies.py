@@ -31,6 +31,7 @@ class Bench:
     baselines: list[str]
     baseline_seconds: float
     other: Path | None = None
+    ingredients: list[str] = field(default_factory=lambda: list(SWITCHES))
     curves: list[tuple[Entry, str, Run]] = field(default_factory=list)
 
     def best(self, entry: Entry) -> float:
@@ -161,7 +162,7 @@ def rules(bench: Bench) -> Rows:
 
 def ingredients(bench: Bench) -> Rows:
     """Each ingredient switched off, on one core (a run on each core at a time): per cent above; proven gap."""
-    for without in (None, *SWITCHES):
+    for without in (None, *bench.ingredients):
         row = {"Without": without or "nothing"}
         for entry in bench.entries:
             name, seconds = f"Without {row['Without']}", bench.seconds or 5

@@ -82,7 +82,7 @@ class Breeder:
     def _dived(self, parent: Member) -> Generator[None, None, list[Flags]]:
         use = yield from self.hints.dive(parent.plan.running, self.improver.task.score)
         guide, rng = self.forest.guide, self.rng
-        return [guide.rounded(use), guide.rounded(use, rng), guide.packed(use, rng), guide.packed(use, rng)]
+        return [guide.rounded(use), *(guide.rounded(use, rng) for _ in range(SEEDS_COMPARED - 1))]
 
     def _nearest_roundings(self, leader: Member) -> list[Flags]:
         """The leader with its echelon that is furthest from the relaxation rounded afresh; the nearest first.
@@ -97,9 +97,9 @@ class Breeder:
         )
 
     def _seed(self) -> Flags:
-        """Round or pack a hint from the relaxation; half the time beside one echelon of a member."""
+        """Round a hint from the relaxation; half the time beside one echelon of a member."""
         rng, guide, members = self.rng, self.forest.guide, self.forest.members
-        choice = (guide.packed if rng.random() < 0.5 else guide.rounded)(self.hints.draw(), rng)
+        choice = guide.rounded(self.hints.draw(), rng)
         if members and len(self.net.echelons) > 1 and rng.random() < 0.5:
             kept = self.net.mode_echelon == rng.choice(self.net.echelons)
             return np.where(kept, self._pick(members).plan.running, choice)

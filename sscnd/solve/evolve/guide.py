@@ -1,39 +1,27 @@
 """What the relaxation says of where good designs lie."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from numpy.random import Generator
 
-from sscnd.model.arrays import Flags, Floats, Ints, least_of_each, sum_by
-from sscnd.model.cuts import cover_rows
+from sscnd.model.arrays import Flags, Floats, Ints, sum_by
 from sscnd.model.formulation import Formulation
-from sscnd.solve.evolve.packing import cheapest_cover
 from sscnd.solve.flows.site_rules import SiteRules
 
 KERNEL_PER_SITE, KERNEL_LEAST = 2.5, 10
 SURPLUS = 0.5  # in sites
-ROOMY = 1.2  # where the relaxation opens this much of the capacity needed, packing tighter is no saving
 
 
 @dataclass(frozen=True)
 class Guide:
-    """`use` is how fully the relaxation runs each mode. `regret` is the least that running it adds to `bound`.
-
-    `values` are the modes' Lagrangian values: below zero for those that the relaxation would gladly have more of.
-    """
+    """`use` is how fully the relaxation runs each mode. `regret` is the least that running it adds to `bound`."""
 
     f: Formulation
     rules: SiteRules
     use: Floats
     regret: Floats
-    values: Floats
     bound: float
-
-    @cached_property
-    def _covers(self) -> list[tuple[Floats, float]]:
-        return list(zip(*cover_rows(self.f), strict=True))
 
     def kernel(self, running: Flags, width: float, score: float) -> Flags:
         """The modes worth trying: those of least regret, unless that proves them no better than a score."""
@@ -55,24 +43,6 @@ class Guide:
         cost, weights = np.abs(self.f.programme.cost[self.f.run][running]), np.abs(self.rules.weights[:, running])
         tight = self.rules.weights @ running - self.rules.needs < 1
         return tight * ((weights > 0) @ cost) / np.maximum(weights.sum(axis=1), 1e-9)
-
-    def packed(self, use: Floats, rng: Generator) -> Flags:
-        """A choice near a fractional one that pays for little spare capacity. How near, and how little, is drawn."""
-        site, fixed = self.rules.site, self.f.programme.cost[self.f.run]
-        by_site, use = sum_by(site, use, site.max() + 1)[site], use.copy()
-        leading = least_of_each(site, np.where(self.rules.allowed, self.regret - use * np.abs(fixed), np.inf), 1)
-        for capacity, need in self._covers:
-            if use @ capacity > ROOMY * need:
-                continue
-            modes = leading[(capacity[leading] > 0) & self.rules.allowed[leading]]
-            modes = modes[np.lexsort((self.regret[modes], -by_site[modes].round(2)))]
-            modes = modes[: int(KERNEL_PER_SITE * by_site[modes].sum() + KERNEL_LEAST)]
-            spare_cost = capacity[modes] * (use * np.abs(fixed))[capacity > 0].sum() / max(use @ capacity, 1e-9)
-            loyalty = 0.5 - by_site[modes] + rng.normal(0, 0.2, len(modes))
-            costs = self.values[modes] + spare_cost * (rng.uniform(0.3, 1) + loyalty * 10 ** rng.uniform(-2, -0.3))
-            use[capacity > 0] = 0
-            use[modes[cheapest_cover(costs, capacity[modes], need)]] = 1
-        return self.rounded(use, rng)
 
     def rounded(self, use: Floats, rng: Generator | None = None) -> Flags:
         """A choice near a fractional one: the sites mostly used, then the next most used while the rules need them."""

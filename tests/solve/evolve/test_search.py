@@ -1,4 +1,3 @@
-import itertools
 import subprocess
 import sys
 from dataclasses import replace
@@ -12,7 +11,6 @@ from pytest import approx
 import sscnd
 from sscnd.solve.evolve import run_evolve
 from sscnd.solve.evolve.estimates import NONE, Estimator
-from sscnd.solve.evolve.packing import cheapest_cover
 from sscnd.solve.flows.lp import FlowLP
 from sscnd.solve.search import supervise
 from tests.solve.tasks import task_for
@@ -30,16 +28,6 @@ def medium():
     case = sscnd.generate_case(25, 30, 30, 45, seed=1)
     assert len(task_for(case).network.lanes.leg) > engine.SMALL_CASE_COLUMNS
     return case
-
-
-@pytest.mark.parametrize("seed", range(20))
-def test_the_knapsack_matches_enumeration(seed):
-    rng = np.random.default_rng(seed)
-    costs, capacities, need = rng.normal(5, 4, 7), rng.integers(1, 30, 7) * 1.0, 40.0
-    sets = np.array(list(itertools.product([False, True], repeat=7)))
-    chosen = cheapest_cover(costs, capacities, need)
-    assert capacities @ chosen >= need
-    assert costs @ chosen == approx((sets[sets @ capacities >= need] @ costs).min())
 
 
 def test_estimates_are_exact_where_capacity_is_no_limit():
