@@ -2,61 +2,60 @@
 
 import streamlit as st
 
-from sscnd.report import decisions_sentence, for_markdown
-from sscnd.ui import indicator_cards, open_page, page_link
+from sscnd.report import for_markdown
+from sscnd.ui import open_page, page_link
 from sscnd.ui.data import case_sentence
+from sscnd.ui.design import design_summary
 from sscnd.ui.frame import mark_out_of_date
-from sscnd.ui.provisional import mark_provisional
+from sscnd.ui.home import questions
 from sscnd.ui.start import load_sample_button, solve_button
 
-QUESTIONS = {
-    "Today": "What do we pay today, and does the model match the books?",
-    "Suggest": "Where should a new warehouse go?",
-    "Compare": "What does sustainability cost, against the cheapest network?",
-    "Pareto": "What is the most we can gain for a given extra cost?",
-    "Weights": "Does the answer hang on the weights?",
-    "Scenario": "What if a plant must close, or demand grows?",
-    "Roadmap": "What do we do in which year, to meet a carbon target?",
-    "Hedge": "Which network holds if the forecast is wrong?",
-    "Explain": "Why this site, and what if we lose it?",
+FURTHER = {
+    "Compare": "What does sustainability cost?",
+    "Pareto": "What does each further gain cost?",
+    "Roadmap": "What do we do in which year?",
+    "Hedge": "What if the forecast is wrong?",
 }
 
 desk = open_page("Sustainable supply chain network design")
-st.write(
-    "Choose which plants and distributors to run, on which energy, and how goods flow from suppliers to customers.  \n"
-    "Weigh cost against carbon, waste and jobs, and see how close to the best possible each answer is."
-)
 
-data, solve, network = st.columns(3, border=True)
-with data:
+start, ask = st.columns([1, 2], gap="medium")
+with start, st.container(border=True):
     st.subheader("1 · Load a case", anchor=False)
     if desk.case_id:
         st.write(f"**{for_markdown(desk.case_info.name)}** has {case_sentence(desk.case)}.")
     else:
-        st.write("Try the synthetic sample, or bring your own supplier, plant and customer sheets.")
+        st.write("Try a synthetic sample, or bring your own supplier, plant and customer sheets.")
     load_sample_button(desk, primary=not desk.case_id)
     page_link("Data", "Upload your sheets")
-with solve:
-    st.subheader("2 · Solve it", anchor=False)
-    st.write("The search runs in the background. You can stop it at any time and keep the best network so far.")
     if desk.case_id:
-        solve_button(desk, "Solve now", then="Network", primary=not desk.design_id)
-        page_link("Solve", "Set the weights first")
-with network:
-    st.subheader("3 · Take it away", anchor=False)
-    if desk.design_id:
-        st.write(for_markdown(decisions_sentence(desk.design)))
-        page_link("Network", "See the network")
-        page_link("Export", "Export it")
+        st.subheader("2 · Design a network", anchor=False)
+        with st.container(horizontal=True, vertical_alignment="center"):
+            solve_button(desk, "Solve now", then="Network", primary=not desk.design_id)
+            page_link("Solve", "Set the weights")
+with ask:
+    if desk.case_id:
+        st.subheader("Or ask", anchor=False)
+        with st.container(gap="xsmall"):
+            questions(desk)
+        st.caption("These are answered for the least cost, under the scenario's rules and changes.")
+        with st.container(horizontal=True, gap="xxsmall"):
+            for page, question in FURTHER.items():
+                page_link(page, question)
     else:
-        st.write("See the network on a map, then export it as an Excel workbook or a report for your manager.")
+        st.markdown(
+            "Choose which plants and distributors to run, on which energy, and how goods flow from suppliers to "
+            "customers. Weigh cost against carbon, waste and jobs, and see how sure each answer is.\n\n"
+            "Load a case, and then ask it:\n"
+            "- What do we pay today, and what could we save without closing anything?\n"
+            "- What is the cheapest way to cut carbon by 30%?\n"
+            "- Where should a new warehouse go?"
+        )
 
 if desk.design_id:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.subheader("3 · Take it away", anchor=False, width="content")
+        page_link("Network", "See the network")
+        page_link("Export", "Export it")
     mark_out_of_date(desk)
-    mark_provisional([desk.design])
-    indicator_cards(desk.design)
-
-st.subheader("Then ask", anchor=False)
-with st.container(gap="xsmall"):
-    for page, question in QUESTIONS.items():
-        page_link(page, question)
+    design_summary(desk, desk.design_id)

@@ -7,7 +7,7 @@ from sscnd.ui.design import run_list, solve_form, solve_progress
 
 desk = open_page("Solve", "Say what matters, and search for the best network.", needs="case")
 
-settings, progress = st.columns([1, 2], gap="medium")
+settings, progress = st.columns([5, 6], gap="medium")
 with settings, st.container(border=True):
     solve_form(desk)
 with progress:

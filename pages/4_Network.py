@@ -30,8 +30,10 @@ desk = open_page("Network", needs="design")
 with st.container():
     run = current_run(desk, "solve")
     if run and (run.active or run.state == "failed"):
-        st.caption(f"Run #{run.id} {'is under way' if run.active else 'failed'}. Below it is the selected design.")
         run_panel(desk, run)
+        if run.active and not run.start:  # it is no step from the design on show, but another question
+            st.stop()
+        st.caption(f"Run #{run.id} {'is under way' if run.active else 'failed'}. Below is the selected design.")
     selected_summary(desk)
 
 for tab, view in zip(st.tabs(list(VIEWS), key="network_tab", on_change="rerun"), VIEWS.values(), strict=True):

@@ -8,7 +8,7 @@ from sscnd.ui.whatif import explanation_tables
 
 desk = open_page("Export", "Take the design away, for a manager or for another program.", needs="design")
 
-design_summary(desk.design)
+design_summary(desk, desk.design_id)
 explain = st.toggle(
     "Include the explanations",
     value=True,

@@ -145,6 +145,16 @@ def cities_near(latitude: float, longitude: float, km: float, most: int | None =
     return [city_at(index) for index in near[np.argsort(distances[near])][:most]]
 
 
+def largest_cities(among: np.ndarray, count: int) -> list[City]:
+    """Of these rows of `all_positions`, the most populous first."""
+    return [city_at(index) for index in among[np.argsort(-_populations()[among], kind="stable")[:count]]]
+
+
+@cache
+def _populations() -> np.ndarray:
+    return np.array([line.split("\t", 5)[4] for line in _lines()], dtype=int)
+
+
 def city_at(index: int) -> City:
     """The city of this row of `all_positions`."""
     return _city(_lines()[index])

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from sscnd.cli.terminal import show
-from sscnd.model import INDICATORS, Design
+from sscnd.model import Design
 from sscnd.report import Table, amount, decisions_sentence, label, optimality_sentence, shortage_sentence, tables
 from sscnd.report.numbers import decimals
 from sscnd.report.provisional import provisional_lines
@@ -29,9 +29,8 @@ def show_design(design: Design, *, proof: bool = True) -> None:
     if shortage := shortage_sentence(design):
         show(f"{shortage}\n")
     show(f"{decisions_sentence(design)}\n")
-    for name in INDICATORS:
-        figure = amount(name, design.indicators[name], design.currency, digits=5)
-        show(f"  {label(name):<14}{figure if tables.is_measured(design, name) else tables.NO_DATA}")
+    for name in tables.measured(design):
+        show(f"  {label(name):<14}{amount(name, design.indicators[name], design.currency, digits=5)}")
     show(f"  {'Score':<14}{design.objective:.6g} (lower is better)")
     if proof:
         show(f"\n{optimality_sentence(design)}")

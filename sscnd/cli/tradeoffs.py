@@ -11,7 +11,7 @@ from sscnd.report.sentences import counted
 from sscnd.report.tradeoffs import headline, study_tables, write_study
 from sscnd.studies import Study
 from sscnd.studies.kinds import STUDIES
-from sscnd.studies.sweep import parse_values
+from sscnd.studies.swept import parse_values
 
 
 def compare(args: Namespace) -> None:

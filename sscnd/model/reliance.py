@@ -117,10 +117,15 @@ def _energy_price(design: Design, case: Case, question: Question) -> _Measure:
     return _Measure(f"This cost leaves out {listing(parts)}, used without a price.", amount=float(used.sum()))
 
 
-def _one_off_costs(design: Design, case: Case, question: Question) -> _Measure:
+def unpriced_moves(design: Design, case: Case) -> dict[str, int]:
+    """How many sites are "opened", and how many "closed", at a cost that the case leaves blank."""
     modes = _modes(design, case)
     moves = {"opened": ("open", "opening_cost"), "closed": ("close", "closing_cost")}
-    counts = {done: int(modes[cost][modes["decision"] == move].isna().sum()) for done, (move, cost) in moves.items()}
+    return {done: int(modes[cost][modes["decision"] == move].isna().sum()) for done, (move, cost) in moves.items()}
+
+
+def _one_off_costs(design: Design, case: Case, question: Question) -> _Measure:
+    counts = unpriced_moves(design, case)
     parts = [f"{count:,} {'site is' if count == 1 else 'sites are'} {done}" for done, count in counts.items() if count]
     if not parts:
         return _Measure("No site is opened or closed for free here, though others could be.", amount=0.0)

@@ -6,25 +6,28 @@ from typing import Any
 from sscnd.case import Case
 from sscnd.model import Design
 from sscnd.report import tables
+from sscnd.report.conclusion import conclusion
 from sscnd.report.palette import INDICATOR_COLOURS, TIER_COLOURS, WORSE
 from sscnd.report.provenance import provenance_tables
 from sscnd.report.provisional import as_it_stands, provisional_lines
-from sscnd.report.sentences import (
-    decisions_sentence,
-    named_changes,
-    optimality_sentence,
-    shortage_sentence,
-    warnings_sentence,
-)
+from sscnd.report.sentences import named_changes, shortage_sentence, warnings_sentence
 from sscnd.report.workbook import STYLES, Sheet, Table, Target, Workbook, open_workbook
+from sscnd.studies.whatif.yardsticks import Yardsticks, yardsticks
 
-_SUMMARY_WIDTHS = [18.0, 15.0, 18.0, 11.0, 26.0]
+_SUMMARY_WIDTHS = [15.0, 14.0, 17.0, 10.0, 17.0, 12.0, 14.0]
 _CHARTED = {"Cost breakdown": "cost", "Carbon breakdown": "carbon"}
 
 
 def write_excel(case: Case, design: Design, target: Target, extra: Iterable[Table] = ()) -> None:
-    """Write a design to a path or a binary buffer. Each `extra` table gets a sheet before the scenario's."""
+    """Write a design to a path or a binary buffer. Each `extra` table gets a sheet before the scenario's.
+
+    Its first lines set it against today's network and the cheapest, which can take some seconds to work out.
+    """
     design = as_it_stands(case, design)
+    write_judged(case, design, yardsticks(case, design), target, extra)
+
+
+def write_judged(case: Case, design: Design, beside: Yardsticks, target: Target, extra: Iterable[Table] = ()) -> None:
     with open_workbook(target) as workbook:
         workbook.book.set_properties({"title": "Network design", "comments": f"sscnd {design.version}"})
         summary = workbook.add_worksheet("Summary")
@@ -33,13 +36,13 @@ def write_excel(case: Case, design: Design, target: Target, extra: Iterable[Tabl
             workbook.add_table(table)
         if "Shortages" in sheets:
             sheets["Shortages"].worksheet.set_tab_color(WORSE)
-        _write_summary(workbook, summary, case, design)
+        _write_summary(workbook, summary, case, design, beside)
         for position, title in enumerate(title for title in _CHARTED if title in sheets):
             chart = _bar_chart(workbook, sheets[title], INDICATOR_COLOURS[_CHARTED[title]])
             summary.insert_chart(0, len(_SUMMARY_WIDTHS), chart, {"x_offset": 20, "y_offset": 10 + 300 * position})
 
 
-def _write_summary(workbook: Workbook, summary: Any, case: Case, design: Design) -> None:
+def _write_summary(workbook: Workbook, summary: Any, case: Case, design: Design, beside: Yardsticks) -> None:
     summary.hide_gridlines(2)
     summary.fit_to_pages(1, 1)
     for at, width in enumerate(_SUMMARY_WIDTHS):
@@ -48,15 +51,14 @@ def _write_summary(workbook: Workbook, summary: Any, case: Case, design: Design)
         (": ".join(filter(None, ("Network design", design.case_name))), STYLES["title"]),
         (shortage_sentence(design), {"bold": True, "font_color": "#FFFFFF", "bg_color": WORSE}),
         *((line, STYLES["provisional"] | {"bold": not at}) for at, line in enumerate(provisional_lines([design]))),
-        (decisions_sentence(design), {"bold": True}),
+        *((line, {"bold": not at}) for at, line in enumerate(conclusion(design, beside))),
         *((line, {}) for line in named_changes(design)),
-        (optimality_sentence(design), {}),
         (warnings_sentence(case), {}),
     ]
     paragraphs = [(text, style) for text, style in paragraphs if text]
     for row, (text, style) in enumerate(paragraphs):
         workbook.write_paragraph(summary, row, text, _SUMMARY_WIDTHS, **style)
-    figures = workbook.write_frame(summary, len(paragraphs) + 1, tables.indicators(design))
+    figures = workbook.write_frame(summary, len(paragraphs) + 1, tables.indicators(design, beside.baseline))
     top = figures.header_row + len(figures.frame) + 2
     summary.write_string(top, 0, "In this workbook", workbook.style(bold=True))
     link = workbook.style(font_color=TIER_COLOURS["distributor"], underline=1)

@@ -22,6 +22,17 @@ _LABELS = {
     "bound": "Best possible score",
     "gap": "Gap to best possible",
 } | {leg: leg.capitalize().replace("-", " → ") for leg in LEGS}
+_RULES = {
+    "open": "Must run",
+    "close": "Must not run",
+    "max_distance": "Distance to a customer, at most",
+    "single_sourcing": "One site serves each customer",
+    "shortage_cost": "Cost of unmet demand",
+    "whole_units": "Whole units only",
+    "service": "Service level",
+    "max_supplier_share": "One supplier's share, at most",
+    "counts": "Sites in a group",
+}
 _UNITS = (
     dict.fromkeys(("quantity", "throughput", "capacity", "min_throughput", "demand", "unmet_demand"), "units")
     | {"waste_gas": "kg", "waste_water": "t", "solid_waste": "kg"}
@@ -29,7 +40,8 @@ _UNITS = (
     | dict.fromkeys(("utilisation", "share", "change", "gap"), "%")
 )
 # For figures that have no unit of their own, or a case that names no currency.
-_COUNTED = {"cost": "a period", "jobs": "people", "accidents": "a period", "violations": "a period"}
+_UNITLESS = {"cost": "money", "jobs": "people", "accidents": "number", "violations": "number"}
+COUNTED = {"jobs": "job", "accidents": "accident", "violations": "violation"}
 MEANINGS = {
     "cost": "Purchases, production, handling, energy, freight, duty, and sites' fixed, opening and closing costs.",
     "carbon": "From bought materials, from energy used at plants and distributors, and from freight.",
@@ -49,6 +61,14 @@ def label(key: str) -> str:
     return _LABELS.get(key) or key[:1].upper() + key[1:].replace("_", " ")
 
 
+def rule_label(rule: str) -> str:
+    """What the pages call a rule: "max_carbon" gives "Carbon, at most"."""
+    side, _, subject = rule.partition("_")
+    if rule in _RULES or side not in ("min", "max"):
+        return _RULES.get(rule) or label(rule)
+    return f"{label(subject)}, at {'most' if side == 'max' else 'least'}"
+
+
 def is_money(key: str) -> bool:
     return _is(key, "cost") or key == "duty"
 
@@ -64,7 +84,7 @@ def unit(key: str, currency: str = "") -> str:
 
 def counted_in(indicator: str, currency: str = "") -> str:
     """An indicator's unit where it has a place of its own, such as a Unit column. It is never blank."""
-    return unit(indicator, currency) or _COUNTED[indicator]
+    return unit(indicator, currency) or _UNITLESS[indicator]
 
 
 def heading(key: str, currency: str = "") -> str:

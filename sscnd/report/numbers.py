@@ -4,9 +4,10 @@ import math
 
 import pandas as pd
 
-from sscnd.report.labels import in_unit, is_money, unit
+from sscnd.report.labels import COUNTED, in_unit, is_money, label, unit
 
 MISSING = "–"
+TYPED_DIGITS = 6
 _SAME = 1e-7  # relative differences below this are the solver's rounding
 
 
@@ -32,6 +33,17 @@ def amount(key: str, value: float | None, currency: str = "", digits: int = 3) -
     spelt_out = not is_money(key) and 1e4 <= abs(shown) < 1e6
     number = _in_full(shown, digits) if spelt_out else compact(shown, digits)
     return f"{number} {shown_in}".strip()
+
+
+def as_typed(value: float) -> float:
+    """A figure that was typed keeps its digits. One that was worked out is rounded to four, or to a whole number."""
+    is_typed = math.isclose(value, typed := float(f"{value:.{TYPED_DIGITS}g}"), rel_tol=1e-9)
+    return typed if is_typed else float(round(value) if abs(value) >= 1000 else f"{value:.4g}")
+
+
+def stated(key: str, value: float, currency: str = "") -> str:
+    """A limit or a price, written out."""
+    return f"{as_typed(in_unit(key, float(value))):,.15g} {unit(key, currency)}".strip()
 
 
 def percent(fraction: float | None, signed: bool = False) -> str:
@@ -67,6 +79,20 @@ def change(before: float, after: float) -> str:
     if math.isnan(fraction):
         return "up from zero" if after > 0 else "down from zero"
     return percent(fraction, signed=True) if fraction else "no change"
+
+
+def more_or_less(indicator: str, before: float, after: float, currency: str = "") -> str:
+    """A change as a phrase: "4.1% more cost", "310 fewer jobs" or "the same carbon"."""
+    words, fraction = label(indicator).lower(), abs(relative_change(before, after))
+    if not fraction:
+        return f"the same {words}"
+    if indicator in COUNTED:
+        difference = abs(after - before)
+        noun = COUNTED[indicator] if difference == 1 else words
+        return f"{compact(difference)} {'more' if after > before else 'fewer'} {noun}"
+    if math.isnan(fraction):
+        return f"{amount(indicator, after, currency)} of {words}, up from zero"
+    return f"{percent(fraction)} {'more' if after > before else 'less'} {words}"
 
 
 def verdict(indicator: str, before: float, after: float) -> str:

@@ -8,24 +8,14 @@ from sscnd.case import Case
 from sscnd.case.words import listing
 from sscnd.model import PILLARS, Design, Scenario
 from sscnd.model.stages import Future, Period
-from sscnd.report.labels import CARBON_UNIT, KG_PER_TONNE, label
-from sscnd.report.numbers import amount, percent
+from sscnd.report.labels import CARBON_UNIT, KG_PER_TONNE, label, rule_label
+from sscnd.report.numbers import amount, percent, stated
 from sscnd.report.workbook import Table
 
 _SCALINGS = {
     "worst_chain": "Each indicator against its value if all demand went through the worst sites",
     "range": "Each indicator against the spread between its best and its worst value",
 }
-_RULES = {
-    "open": "Must run",
-    "close": "Must not run",
-    "max_distance": "Distance to a customer, at most",
-    "single_sourcing": "One site serves each customer",
-    "shortage_cost": "Demand may go unmet, at a cost of",
-    "whole_units": "Whole units only",
-    "max_supplier_share": "One supplier's share, at most",
-}
-_EXACT = 9  # digits: a planner's own figure is repeated in full
 
 
 def scenario_table(scenario: Scenario, currency: str = "") -> pd.DataFrame:
@@ -40,11 +30,9 @@ def assumptions_table(case: Case, design: Design) -> pd.DataFrame:
     rows += [("Assumed", str(note)) for note in dict.fromkeys((*design.notes, *case.notes))]
     rows += [("Case setting", setting) for setting in _settings(case)]
     rows += [("Factor", factor) for factor in _factors(case, design)]
-    bound = "no bound was proven" if design.bound is None else f"no design can score below {design.bound:.6g}"
     scales = "; ".join(f"{label(name).lower()} {amount(name, v, design.currency)}" for name, v in design.scales.items())
     rows += [
-        ("Score", f"{design.objective:.6g}, where lower is better; {bound}."),
-        ("Score", f"Scales: {scales}."),
+        ("Scales", f"The weights count each indicator against: {scales}."),
         ("Run", f"Case {design.case_name or 'without a name'}, data fingerprint {design.case_fingerprint[:16]}."),
         (
             "Run",
@@ -78,7 +66,7 @@ def _scenario_rows(scenario: Scenario, currency: str) -> Iterator[tuple[str, str
     if scenario.periods:
         yield "Roadmap", "Discount rate", f"{100 * scenario.discount_rate:g}%"
     if scenario.carbon_budget is not None:
-        yield "Roadmap", "Carbon budget", amount("carbon", scenario.carbon_budget, currency, _EXACT)
+        yield "Roadmap", "Carbon budget", stated("carbon", scenario.carbon_budget, currency)
     stages: tuple[Period | Future, ...] = (*scenario.periods, *scenario.futures)
     for stage in stages:
         section = f"{type(stage).__name__} {stage.name}"
@@ -87,41 +75,34 @@ def _scenario_rows(scenario: Scenario, currency: str) -> Iterator[tuple[str, str
         else:
             yield section, "Years", str(stage.years)
             if stage.max_investment is not None:
-                yield section, "Investment, at most", amount("cost", stage.max_investment, currency, _EXACT)
+                yield section, "Investment, at most", stated("cost", stage.max_investment, currency)
         yield from ((section, name, value) for _, name, value in _rules_and_changes(Scenario().at(stage), currency))
 
 
 def _rules_and_changes(scenario: Scenario, currency: str) -> Iterator[tuple[str, str, str]]:
-    stated = scenario.to_dict()
-    for name, value in stated.get("rules", {}).items():
+    in_use = scenario.to_dict()
+    for name, value in in_use.get("rules", {}).items():
         if name not in ("service", "counts"):
-            yield "Rules", _rule_label(name), _rule_value(name, value, currency)
+            yield "Rules", rule_label(name), _rule_value(name, value, currency)
     for level in scenario.rules.service:
         yield (
             "Rules",
-            f"Demand within {amount('distance', level.within, '', _EXACT)}, at least",
+            f"Demand within {stated('distance', level.within)}, at least",
             f"{100 * level.share:g}%",
         )
     for count in scenario.rules.counts:
         for side, number in (("least", count.min), ("most", count.max)):
             if number is not None:
                 yield "Rules", f"{label(count.tier or 'site')}s in {count.group}, at {side}", f"{number:,}"
-    for name, factor in stated.get("changes", {}).items():
+    for name, factor in in_use.get("changes", {}).items():
         for target, value in (factor if isinstance(factor, Mapping) else {"all": factor}).items():
             setting = label(name) if target == "all" else f"{label(name)}: {target}"
-            times = f"× {value:g} ({percent(value - 1, signed=True)})"
+            times = f"{100 * (value - 1):+.4g}%"
             yield (
                 "Changes",
                 setting,
                 f"{100 * value:g}% of the value of goods that leave" if name == "tariff" else times,
             )
-
-
-def _rule_label(name: str) -> str:
-    side, _, subject = name.partition("_")
-    if name in _RULES or side not in ("min", "max"):
-        return _RULES.get(name) or label(name)
-    return f"{label(subject)}, at {'most' if side == 'max' else 'least'}"
 
 
 def _rule_value(name: str, value: list[str] | float, currency: str) -> str:
@@ -132,10 +113,10 @@ def _rule_value(name: str, value: list[str] | float, currency: str) -> str:
     if name == "max_supplier_share":
         return f"{100 * value:g}%"
     if name == "carbon_price":
-        return f"{amount('cost', value * KG_PER_TONNE, currency, _EXACT)} per {CARBON_UNIT}"
+        return f"{stated('cost', value * KG_PER_TONNE, currency)} per {CARBON_UNIT}"
     if name == "shortage_cost":
-        return f"{amount('cost', value, currency, _EXACT)} a unit"
-    return amount(name.partition("_")[2], value, currency, _EXACT)
+        return f"{stated('cost', value, currency)} a unit"
+    return stated(name.partition("_")[2], value, currency)
 
 
 def _settings(case: Case) -> Iterator[str]:
@@ -153,8 +134,8 @@ def _settings(case: Case) -> Iterator[str]:
 def _energy_in_use(case: Case, design: Design) -> pd.DataFrame:
     """The carbon and the price of each running site's energy: its own, or else its source's."""
     key = ["tier", "name", "energy", "option"]
-    stated = pd.concat([case.plants.assign(tier="plant"), case.distributors.assign(tier="distributor")])
-    sites = design.sites.loc[design.sites["running"], key].merge(stated[[*key, "energy_carbon", "energy_price"]])
+    modes = pd.concat([case.plants.assign(tier="plant"), case.distributors.assign(tier="distributor")])
+    sites = design.sites.loc[design.sites["running"], key].merge(modes[[*key, "energy_carbon", "energy_price"]])
     sites = sites.merge(case.energy_sources().rename(columns={"name": "energy"}), on="energy")
     return sites.assign(**{rate: sites[f"energy_{rate}"].fillna(sites[rate]) for rate in ("carbon", "price")})
 

@@ -35,7 +35,7 @@ def optimality_sentence(design: Design) -> str:
         proof = f"Proven: another design could save at most {gap} of the cost ({saving})."
     else:
         proof = f"Proven: another design could score at most {gap} better under these weights."
-    return f"{proof} This one may already be the best; a longer search can narrow the margin."
+    return f"{proof} This one may already be the best."
 
 
 def shortage_sentence(design: Design) -> str:

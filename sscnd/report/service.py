@@ -38,13 +38,24 @@ def service_sentence(design: Design, today: Design | None = None) -> str:
         return NO_DISTANCES
     before = np.nan if today is None else mean_distance(today)
     against = "" if np.isnan(before) else f", against {amount('distance', before)} today"
-    levels = design.scenario.rules.service
-    met = (
-        f" {percent(share)} of the demand is within {amount('distance', level.within)}; "
-        f"the rule asks for {percent(level.share)}."
-        for level, share in zip(levels, share_within(design, np.array([each.within for each in levels])), strict=True)
-    )
-    return f"The mean distance to a customer is {amount('distance', mean)}{against}.{''.join(met)}"
+    levels = levels_sentence(design, today)
+    return f"The mean distance to a customer is {amount('distance', mean)}{against}. {levels}".strip()
+
+
+def levels_sentence(design: Design, today: Design | None = None) -> str:
+    """How the design keeps the scenario's service levels, if it has any."""
+    sentences = []
+    for level in design.scenario.rules.service if len(service_curve(design)) else ():
+        share, *before = (
+            share_within(each, np.array([level.within]))[0]
+            for each in (design, today)
+            if each and len(service_curve(each))
+        )
+        sentences.append(
+            f"{percent(share)} of the demand is within {amount('distance', level.within)}"
+            f"{f', against {percent(before[0])} today' if before else ''}; the rule asks for {percent(level.share)}."
+        )
+    return " ".join(sentences)
 
 
 def service_table(designs: Mapping[str, Design]) -> pd.DataFrame:

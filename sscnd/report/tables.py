@@ -3,10 +3,11 @@
 import pandas as pd
 
 from sscnd.case import LEGS
-from sscnd.model import PILLARS, Design
+from sscnd.model import INDICATORS, PILLARS, Design
 from sscnd.model.design import purchases_of
 from sscnd.report.labels import counted_in, heading, in_unit, label, readable
 from sscnd.report.network import SITE_COSTS, site_summary
+from sscnd.report.numbers import change
 from sscnd.report.service import service_table
 from sscnd.report.workbook import Table
 
@@ -21,7 +22,6 @@ _PARTS = {
     "fuel": "Own fuel",
 }
 _DECISIONS = ("close", "open", "switch", "keep", "unused")
-NO_DATA = "no data"
 
 
 def part_label(part: str) -> str:
@@ -34,18 +34,25 @@ def is_measured(design: Design, indicator: str) -> bool:
     return indicator in design.scales or design.indicators[indicator] != 0
 
 
-def indicators(design: Design) -> pd.DataFrame:
-    rows = [
-        {
-            "pillar": pillar,
-            "indicator": name,
-            "value": in_unit(name, design.indicators[name]) if is_measured(design, name) else None,
-            "unit": counted_in(name, design.currency) if is_measured(design, name) else NO_DATA,
-            "Weight in the score (%)": 100 * design.shares.get(name, 0.0),
-        }
-        for pillar, members in PILLARS.items()
-        for name in members
-    ]
+def measured(design: Design) -> list[str]:
+    return [name for name in INDICATORS if is_measured(design, name)]
+
+
+def headline_indicators(design: Design) -> list[str]:
+    return [name for name in ("cost", "carbon", "jobs") if is_measured(design, name)]
+
+
+def indicators(design: Design, today: Design | None = None) -> pd.DataFrame:
+    """Those that the case has figures for."""
+    rows = []
+    for name in measured(design):
+        pillar, value = next(pillar for pillar in PILLARS if name in PILLARS[pillar]), design.indicators[name]
+        row = {"pillar": pillar, "indicator": name, "value": in_unit(name, value)}
+        row["unit"] = counted_in(name, design.currency)
+        if today:
+            before = today.indicators[name]
+            row |= {"Today": in_unit(name, before), "Change": change(before, value)}
+        rows.append(row | {"Weight (%)": 100 * design.shares.get(name, 0.0)})
     return readable(pd.DataFrame(rows))
 
 

@@ -91,8 +91,30 @@ def money_values(weights: Weights, scales: Mapping[str, float], jobs: float) -> 
     price = prices(weights.shares(scales), scales)
     if not price[COST]:
         return {}
-    price[JOBS] *= 1 / max(jobs, 1.0) - 1 / (max(jobs, 1.0) + 1)
+    price[JOBS] *= _one_job(jobs)
     return {name: float(price[at] / price[COST]) for at, name in enumerate(INDICATORS) if name in scales and at != COST}
+
+
+def with_money_value(weights: Weights, scales: Mapping[str, float], jobs: float, name: str, value: float) -> Weights:
+    """The weights that give one indicator this value, as in `money_values`, and leave the others theirs."""
+    shares = weights.shares(scales)
+    parts = {
+        each: share / shares["cost"] if shares["cost"] else float(each == "cost") for each, share in shares.items()
+    }
+    price = prices({"cost": 1.0, name: 1.0}, scales)
+    parts[name] = value * price[COST] / price[INDICATORS.index(name)] / (_one_job(jobs) if name == "jobs" else 1.0)
+    changed: dict[str, Any] = {}
+    for pillar, members in PILLARS.items():
+        total = sum(parts.get(member, 0.0) for member in members)
+        changed[pillar] = total / sum(parts.values())
+        if total and name in members:
+            changed |= {member: parts.get(member, 0.0) / total for member in members}
+    return replace(weights, **{key: float(f"{weight:.6g}") for key, weight in changed.items()})
+
+
+def _one_job(jobs: float) -> float:
+    """What one more takes off the reciprocal, by which jobs are scored."""
+    return 1 / max(jobs, 1.0) - 1 / (max(jobs, 1.0) + 1)
 
 
 class Pool:

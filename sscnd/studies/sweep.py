@@ -1,35 +1,26 @@
 """The best design for each value of one weight, rule or change."""
 
-import re
 from collections.abc import Iterable
-from dataclasses import fields, replace
+from dataclasses import replace
 from typing import Any, Unpack
-
-import numpy as np
 
 from sscnd.case import Case
 from sscnd.errors import InfeasibleError, InputError, NoDesignError, SscndError
 from sscnd.model.build import build_network
-from sscnd.model.indicators import PILLARS
-from sscnd.model.scenario import SECTIONS, Scenario
-from sscnd.model.scenario_checks import unknown_name
+from sscnd.model.indicators import COST, PILLARS
+from sscnd.model.scenario import Scenario
 from sscnd.solve.problem import Problem, check_serves_somebody
 from sscnd.studies.archive import Archive, Question, least_sure_first
-from sscnd.studies.points import MOST_POINTS, check_list, check_numbers, study_of
+from sscnd.studies.points import check_list, check_numbers, study_of
 from sscnd.studies.pool import rivals, with_share
 from sscnd.studies.session import Session, StudyOptions
 from sscnd.studies.study import Point, Study
+from sscnd.studies.swept import SITE_RULES, full_key, point_label
 from sscnd.studies.timing import FIRST_LOOK, Stage, brief_seconds, second_looks
 from sscnd.studies.weighted import Weighting, solve_weightings
+from sscnd.studies.whatif.today import has_today, with_sites_of_today
 
-_TABLES = ("service", "counts")  # rules that no one figure describes
-KEYS = tuple(
-    f"{part}.{each.name}" for part, kind in SECTIONS.items() for each in fields(kind) if each.name not in _TABLES
-)
-SITE_RULES = ("rules.open", "rules.close")
-# A comma that may be a thousands separator, or the only one in a number and so a decimal comma.
-_AMBIGUOUS_COMMA = re.compile(r"\d,\d{3}\b|(^|[;\s])\d+,\d+($|[;\s])")
-_WORDS = {"none": None, "true": True, "yes": True, "false": False, "no": False}
+TODAY_SECONDS = 10
 
 
 def sweep(
@@ -54,64 +45,6 @@ def sweep(
         return _RuleSweep(session, case, scenario, key, values).run()
 
 
-def full_key(vary: str) -> str:
-    """The key with its section: "carbon_price" gives "rules.carbon_price"."""
-    text = str(vary)
-    for key in KEYS:
-        for name in (key, key.partition(".")[2]):
-            if text == name or (key.startswith("changes.") and text.startswith(f"{name}.")):
-                return key + text.removeprefix(name)
-    known = KEYS if text.partition(".")[0] in SECTIONS else [key.partition(".")[2] for key in KEYS]
-    raise InputError(f"vary: {unknown_name(text, known)}")
-
-
-def parse_values(vary: str, text: str | Iterable[str]) -> list[Any]:
-    """Values from text: a list such as "0.8, 1, 1.2" or "none, 3, 4", or "0:100:5" for 5 values from 0 to 100."""
-    sites = full_key(vary) in SITE_RULES
-    words = re.split(r"[,;，；]" if sites else r"[;；\s]+|[,，]\s*", text) if isinstance(text, str) else list(text)
-    if isinstance(text, str) and not sites and _AMBIGUOUS_COMMA.search(text):
-        raise InputError(
-            f'The values "{text}" can be read in two ways. Write numbers with a decimal point and no thousands '
-            "separator, and put a space after each comma: 0.5, 1000, 2000."
-        )
-    values: list[Any] = []
-    for word in filter(None, (word.strip() for word in words)):
-        if word.lower() == "none" or (not sites and word.lower() in _WORDS):
-            values.append(_WORDS[word.lower()])
-        else:
-            values += [word] if sites else _numbers(word.rstrip(","))
-    return check_list("values", values)
-
-
-def _numbers(word: str) -> list[float]:
-    try:
-        if ":" not in word:
-            return [float(word)]
-        first, last, count = word.split(":")
-        if 2 <= int(count) <= MOST_POINTS:
-            return [float(f"{value:.12g}") for value in np.linspace(float(first), float(last), int(count))]
-    except ValueError:
-        pass
-    raise InputError(
-        f'"{word}" is not a value. Give numbers, true, false or none, or FIRST:LAST:COUNT for 2 to {MOST_POINTS} '
-        "evenly spaced numbers."
-    )
-
-
-def value_text(value: Any) -> str:
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, list | tuple):
-        return " + ".join(value) or "none"
-    return "none" if value is None else value if isinstance(value, str) else f"{value:,.12g}"
-
-
-def _label(key: str, value: Any) -> str:
-    section, name, *inner = key.split(".", 2)
-    words = " ".join([name.replace("_", " ").capitalize(), *(["weight"] * (section == "weights")), *inner])
-    return f"{words} {'×' if section == 'changes' and name != 'tariff' else '='} {value_text(value)}"
-
-
 def _sweep_weight(session: Session, problem: Problem, key: str, values: list[float]) -> Study:
     name, weightings = key.partition(".")[2], []
     if not set(PILLARS.get(name, [name])) & set(problem.scales):
@@ -122,7 +55,7 @@ def _sweep_weight(session: Session, problem: Problem, key: str, values: list[flo
         weights = with_share(problem.scenario.weights, name, value, problem.scales)
         if not any(weights.shares(problem.scales).values()):
             raise InputError(f"At {key} = {value:g}, no indicator of this case has any weight. Leave that value out.")
-        weightings.append(Weighting(str(at), _label(key, value), weights, {"vary": key, "value": value}))
+        weightings.append(Weighting(str(at), point_label(key, value), weights, {"vary": key, "value": value}))
     return solve_weightings(session, "sweep", problem, weightings, brief_seconds(problem.network))
 
 
@@ -169,7 +102,19 @@ class _RuleSweep:
                 if len(errors) == count
                 else NoDesignError("The sweep found no design in its time. Allow more.")
             )
-        return session.result()
+        return replace(session.result(), summary=self._with_sites_of_today())
+
+    def _with_sites_of_today(self) -> dict[str, Any]:
+        """What the first and the last value of a change do to a network that stays as it is."""
+        if not (self.key.startswith("changes.") and has_today(self.case) and self.scenarios[1:]):
+            return {}
+        clock, ends = self.session.clock.part(), []
+        clock.seconds = min(clock.seconds, TODAY_SECONDS)
+        for scenario in (self.scenarios[0], self.scenarios[-1]):
+            if clock.over or (plan := with_sites_of_today(self.case, scenario, clock)) is None:
+                return {}
+            ends.append({"cost": float(plan.figures[COST]), "unmet_demand": float(plan.shortage.sum())})
+        return {"sites_of_today": ends}
 
     def _prepare(self) -> None:
         for scenario in self.scenarios:  # a misspelt name is refused before any time is spent
@@ -204,5 +149,5 @@ class _RuleSweep:
                 facts["gap"] = design.gap
             else:
                 continue
-            points.append(Point(str(at + 1), _label(self.key, value), design, facts))
+            points.append(Point(str(at + 1), point_label(self.key, value), design, facts))
         return study_of("sweep", points)

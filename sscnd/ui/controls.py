@@ -24,19 +24,29 @@ def design_title(info: DesignInfo) -> str:
     return f"#{info.run_id} {name}" + (" (out of date)" if info.out_of_date else "")
 
 
-def design_picker(desk: Desk, label: str, key: str, default: int | None = None) -> int:
-    """Choose one of the case's designs, by default the selected one. The case must have one."""
-    titles = _design_titles(desk, default or desk.design_id)
-    ids = list(titles)
-    index = ids.index(wanted) if (wanted := default or desk.design_id) in ids else 0
-    about = "Any design that a solve or a study has found for this case."
-    return st.selectbox(label, ids, index, titles.__getitem__, key=f"{key}_{desk.case_id}", help=about)
+def titles_of_all_cases(desk: Desk) -> dict[int, str]:
+    """This case's designs, and then those of the others, under their case's name."""
+    others = (info.id for info in desk.workspace.cases.all() if info.id != desk.case_id)
+    foreign = (info for case_id in others for info in desk.workspace.designs.all(case_id))
+    return _design_titles(desk) | {info.id: full_title(desk, info) for info in foreign}
+
+
+def full_title(desk: Desk, info: DesignInfo) -> str:
+    return f"{info.case_name}: " * (info.case_id != desk.case_id) + design_title(info)
+
+
+def design_picker(desk: Desk, label: str, key: str, default: int) -> int:
+    titles = titles_of_all_cases(desk)
+    about = "Any design that a solve or a study has found, for this case or another."
+    return st.selectbox(
+        label, titles, list(titles).index(default), titles.__getitem__, key=f"{key}_{desk.case_id}", help=about
+    )
 
 
 def design_switch(desk: Desk) -> None:
     """Change the tab's selected design."""
     about = "The design that the Network, Explain and Export pages show. Every run of this case is here."
-    titles = _design_titles(desk, desk.design_id)
+    titles = _design_titles(desk)
     _switch("Show another design", "design_switch", titles, desk.design_id, desk.use_design, about)
 
 
@@ -94,9 +104,9 @@ def solver_settings(key: str, seconds: float | None = 10, methods: Iterable[str]
         }
 
 
-def _design_titles(desk: Desk, wanted: int) -> dict[int, str]:
+def _design_titles(desk: Desk) -> dict[int, str]:
     titles = {info.id: design_title(info) for info in desk.designs()}
     # A design that a study met on its way is in no run's results, but may have been opened from the pool.
-    for design_id in {wanted, desk.design_id} - {0, *titles}:
+    for design_id in {desk.design_id} - {0, *titles}:
         titles = {design_id: design_title(desk.workspace.designs.info(design_id))} | titles
     return titles

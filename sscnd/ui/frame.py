@@ -24,7 +24,7 @@ ICON = Path(__file__).with_name("icon.svg")
 
 def open_page(title: str, lead: str = "", *, needs: Literal["customers", "case", "design"] | None = None) -> Desk:
     """Start a page. Where what it `needs` is missing, say what to do next and end the page there."""
-    st.set_page_config(page_title=f"{title} · sscnd", page_icon=str(ICON), layout="wide", initial_sidebar_state=240)
+    st.set_page_config(page_title=f"{title} · sscnd", page_icon=str(ICON), layout="wide", initial_sidebar_state=250)
     require_access()
     st.html(STYLE)
     try:

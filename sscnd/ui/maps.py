@@ -17,7 +17,7 @@ from sscnd.ui.charts import chart
 SCRIPT = Path(__file__).with_name("map_frame.js").read_text(encoding="utf-8")
 STREET_TILES = os.environ.get("SSCND_TILES") or "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
 MAPS_IN_MEMORY = 12
-FILL_WINDOW = "max(440px, 100vh - 315px)"
+FILL_WINDOW = "max(440px, 100vh - 400px)"
 
 _page = lru_cache(MAPS_IN_MEMORY)(partial(map_html, tiles_from_parent=True))
 

@@ -10,25 +10,32 @@ from sscnd.ui.desk import QUESTION, Desk, current_desk
 class Page(NamedTuple):
     script: str
     icon: str
-    section: str = ""
 
 
 # A script's name, less its number, is the page's address. Addresses never change.
 PAGES = {
     "Home": Page("app.py", "home"),
-    "Data": Page("pages/1_Data.py", "table", "Design"),
+    "Data": Page("pages/1_Data.py", "table"),
     "Today": Page("pages/10_Today.py", "local_shipping"),
     "Suggest": Page("pages/11_Suggest.py", "add_location_alt"),
     "Scenario": Page("pages/2_Scenario.py", "rule"),
     "Solve": Page("pages/3_Solve.py", "play_circle"),
     "Network": Page("pages/4_Network.py", "hub"),
-    "Compare": Page("pages/5_Compare.py", "compare_arrows", "Trade-offs"),
+    "Compare": Page("pages/5_Compare.py", "compare_arrows"),
     "Pareto": Page("pages/6_Pareto.py", "show_chart"),
     "Weights": Page("pages/7_Weights.py", "balance"),
+    "Sweep": Page("pages/14_Sweep.py", "tune"),
     "Roadmap": Page("pages/12_Roadmap.py", "timeline"),
     "Hedge": Page("pages/13_Hedge.py", "shield"),
-    "Explain": Page("pages/8_Explain.py", "lightbulb", "Make the case"),
+    "Explain": Page("pages/8_Explain.py", "lightbulb"),
     "Export": Page("pages/9_Export.py", "download"),
+}
+STEPS = {
+    "Describe": ("Data", "Today", "Suggest"),
+    "Design": ("Scenario", "Solve", "Network"),
+    "Weigh": ("Compare", "Pareto", "Weights"),
+    "Look ahead": ("Sweep", "Roadmap", "Hedge"),
+    "Make the case": ("Explain", "Export"),
 }
 
 
@@ -45,11 +52,13 @@ def question_link(question: str) -> None:
 
 def menu(desk: Desk) -> None:
     query = desk.link().to_query()
-    with st.container(key="menu"):
-        for name, page in PAGES.items():
-            if page.section:
-                st.html(f'<div class="menu-section">{page.section}</div>')
-            _link(name, name, query)
+    with st.container(key="menu", gap="xsmall"):
+        _link("Home", "Home", query)
+        for number, (step, names) in enumerate(STEPS.items(), 1):
+            st.html(f'<div class="menu-step">{number} · {step}</div>')
+            with st.container(horizontal=True, gap=None):
+                for name in names:
+                    st.page_link(PAGES[name].script, label=name, query_params=query)
 
 
 def go_to(name: str) -> NoReturn:

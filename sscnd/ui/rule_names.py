@@ -1,40 +1,36 @@
-"""What the pages call each rule, for the Scenario page's fields and for messages that name a rule by its file key."""
+"""Messages that name a rule by its file key, in the words and units of the pages."""
 
+import math
 import re
-from decimal import Decimal
+from dataclasses import fields
 
-from sscnd.model import INDICATORS
-from sscnd.report.labels import CARBON_UNIT, KG_PER_TONNE, label
+from sscnd.model import Rules
+from sscnd.report.labels import CARBON_UNIT, KG_PER_TONNE, rule_label
+from sscnd.report.numbers import as_typed
 
-_BOUNDED = [
-    *(("min" if name == "jobs" else "max", name) for name in INDICATORS),
-    *((side, tier) for side in ("min", "max") for tier in ("plants", "distributors")),
-]
-RULE_NAMES = {f"{side}_{name}": f"{label(name)}, at {'least' if side == 'min' else 'most'}" for side, name in _BOUNDED}
-RULE_NAMES |= {
-    "open": "Must run",
-    "close": "Must not run",
-    "max_distance": "Distance to a customer, at most",
-    "single_sourcing": "One site serves each customer",
-    "shortage_cost": "Cost of unmet demand",
-    "service": "Service level",
-    "max_supplier_share": "One supplier's share, at most",
-    "counts": "Sites in a group",
-}
 # "open" and "close" are everyday words too, so they count only after "the rule".
-_KEYS = "|".join(rf"\b{key}\b" if "_" in key else rf"(?<=[Tt]he rule ){key}\b" for key in RULE_NAMES)
+_KEYS = "|".join(
+    rf"\b{rule.name}\b" if "_" in rule.name else rf"(?<=[Tt]he rule ){rule.name}\b" for rule in fields(Rules)
+)
 _QUOTED = r'"[^"\n]*"'  # the planner's own names, which stay as they are
 _CARBON_LIMIT = r"max_carbon (?:from [\d,.]+ to [\d,.]+ kg|= [\d,.]+ kg[^\"\n]*? kg)"
+_KILOGRAMS = r"(?P<lead>(?:from|=|under|between) )?(?P<number>\d[\d,]*(?:\.\d+)?)"
 
 
 def in_page_words(reasons: str) -> str:
     """Why no network is possible, with the rules named, and carbon counted, as on the Scenario page."""
     reasons = re.sub(f"{_QUOTED}|({_CARBON_LIMIT})", lambda m: _in_tonnes(m[1]) if m[1] else m[0], reasons)
-    return re.sub(f"{_QUOTED}|({_KEYS})", lambda m: f'"{RULE_NAMES[m[1]]}"' if m[1] else m[0], reasons)
+    return re.sub(f"{_QUOTED}|({_KEYS})", lambda m: f'"{rule_label(m[1])}"' if m[1] else m[0], reasons)
 
 
 def _in_tonnes(text: str) -> str:
-    def tonnes(kilograms: re.Match[str]) -> str:
-        return f"{(Decimal(kilograms[0].replace(',', '')) / Decimal(KG_PER_TONNE)).normalize():,f}"
+    return re.sub(_KILOGRAMS, _tonnes, text).replace(" kg", f" {CARBON_UNIT}")
 
-    return re.sub(r"\d[\d,]*(?:\.\d+)?", tonnes, text).replace(" kg", f" {CARBON_UNIT}")
+
+def _tonnes(found: re.Match[str]) -> str:
+    """A limit that would do is rounded up, and one that would not is rounded down, so that both stay true."""
+    lead, exact = found["lead"] or "", float(found["number"].replace(",", "")) / KG_PER_TONNE
+    if not math.isclose(tonnes := as_typed(exact), exact, rel_tol=1e-12):
+        step = min(10.0 ** (math.floor(math.log10(exact)) - 3), 1.0)
+        tonnes = (math.floor if lead else math.ceil)(exact / step) * step
+    return f"{lead}{tonnes:,.12g}"

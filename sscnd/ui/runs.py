@@ -9,6 +9,7 @@ import streamlit as st
 from sscnd.model import Scenario
 from sscnd.report import for_markdown
 from sscnd.report.sentences import counted
+from sscnd.ui.checkup import checkup
 from sscnd.ui.desk import AWAITED, Desk
 from sscnd.ui.fragments import polling
 from sscnd.ui.messages import as_markdown, errors_as_messages, show_error
@@ -121,7 +122,7 @@ def _doing(run: Run) -> str:
 
 
 def failure_text(run: Run) -> str:
-    return in_page_words(run.message) if run.failure == "infeasible" else run.message
+    return in_page_words(run.message) if run.failure in ("infeasible", "no_design") else run.message
 
 
 def _outcome(desk: Desk, run: Run) -> None:
@@ -136,12 +137,34 @@ def _outcome(desk: Desk, run: Run) -> None:
         return
     with st.container(horizontal=True, vertical_alignment="center"):
         if run.failure in ("infeasible", "input"):
-            about = "Open the Scenario page, where the rules and what-if changes are set."
-            if st.button("Change the rules", icon=":material/rule:", type="primary", key=f"rules_{run.id}", help=about):
-                go_to("Scenario")
-            page_link("Data", "Change the data")
+            _ways_out(desk, run)
         if run.failure == "infeasible" and not run.out_of_date:
             return  # the same rules on the same data would fail in the same way
         about = "Start this run again with its own scenario and settings, on the case as it stands."
         if st.button("Run again", icon=":material/replay:", key=f"again_{run.id}", help=about):
             run_again(desk, run)
+
+
+def _ways_out(desk: Desk, run: Run) -> None:
+    """The likelier remedy leads."""
+    stated = run.scenario.to_dict()
+    asks_more = run.kind == "sweep" or bool(stated.keys() & {"rules", "changes", "periods", "futures"})
+    if run.failure == "input":
+        is_in_data = not (asks_more or run.message.startswith("["))  # as a scenario's faults do
+    else:
+        is_in_data = not asks_more or bool(checkup(desk.case).reasons)
+    if is_in_data:
+        about = "Open the Data page, where the case is checked and edited."
+        if st.button("Change the data", icon=":material/table:", type="primary", key=f"data_{run.id}", help=about):
+            go_to("Data")
+        return
+    page = {"roadmap": "Roadmap", "hedge": "Hedge"}.get(run.kind, "Scenario")
+    title, about = (
+        "Change the " + {"Roadmap": "periods", "Hedge": "futures"}.get(page, "rules"),
+        "Edit what this run asked for.",
+    )
+    is_on_show = page != "Scenario" and run.scenario == desk.scenario
+    if not is_on_show and st.button(title, icon=":material/rule:", type="primary", key=f"rules_{run.id}", help=about):
+        desk.use_scenario(run.scenario, desk.scenario_name)
+        go_to(page)
+    page_link("Data", "Change the data")

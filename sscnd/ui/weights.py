@@ -66,7 +66,7 @@ def _full_scale(weights: Weights, name: str) -> float:
 
 
 def _moved(desk: Desk, widget: str, name: str) -> None:
-    weights, share, title = desk.scenario.weights, st.session_state[widget] / 100, desk.scenario_title
+    weights, share = desk.scenario.weights, st.session_state[widget] / 100
     try:
         if name == "carbon":
             weights = weights.with_carbon(share)
@@ -75,6 +75,11 @@ def _moved(desk: Desk, widget: str, name: str) -> None:
     except ScenarioError:
         st.toast("At least one pillar needs some weight.", icon=":material/info:")
         return
+    use_weights(desk, weights)
+
+
+def use_weights(desk: Desk, weights: Weights) -> None:
+    title = desk.scenario_title
     desk.use_scenario(replace(desk.scenario, weights=weights))
     if desk.scenario_title != title:
         st.rerun()  # the page's heading names the scenario, and lies outside any fragment

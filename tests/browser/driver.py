@@ -2,6 +2,7 @@
 
 import http.client
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -89,5 +90,6 @@ def offline_context(browser, url, blocked, **options):
 
     context = browser.new_context(**{"base_url": url, "viewport": {"width": 1366, "height": 768}} | options)
     context.set_default_timeout(1000 * PATIENCE_SECONDS)
-    context.route(lambda asked: urlsplit(asked).netloc not in ("", urlsplit(url).netloc), refuse)
+    # A pattern is matched outside Python, which spares the server's own hundreds of files a round trip each.
+    context.route(re.compile(rf"^(https?|wss?)://(?!{re.escape(urlsplit(url).netloc)}/)"), refuse)
     return context

@@ -56,7 +56,7 @@ def test_upload_solve_reload_and_export(page, workspace, tmp_path):
     choose(page, "Method", "ea1")
     settle(page)
     button(page, "Solve").click()
-    expect(page.get_by_text("Best score")).to_be_visible()
+    expect(page.get_by_text("From the best found")).to_be_visible()
 
     page.reload()
     expect(page.get_by_role("heading", name="Best so far")).to_be_visible()

@@ -5,6 +5,7 @@ from itertools import combinations
 import pytest
 from playwright.sync_api import expect
 
+from sscnd import sample_case
 from sscnd.report.html import design_report
 from sscnd.report.maps import map_html
 from tests.browser.driver import offline_context
@@ -70,3 +71,12 @@ def test_lanes_cross_the_date_line_and_are_as_wide_as_their_flow(open_file):
     assert to_los_angeles / to_auckland == pytest.approx(3, rel=0.01)
     shanghai = tab.locator("path.site.plant").bounding_box()
     assert all(lane.bounding_box()["x"] > shanghai["x"] - 20 for lane in lanes.all())
+
+
+def test_the_map_names_large_cities_and_on_zooming_in_the_customers(open_file):
+    tab = open_file(map_html(sample_case()))
+    cities, customers = (tab.locator(f".name.{kind}").filter(visible=True) for kind in ("city", "customer"))
+    expect(cities.filter(has_text="Tokyo")).to_have_count(1)
+    expect(customers).to_have_count(0)
+    tab.get_by_role("button", name="Zoom in").click()
+    expect(customers.first).to_be_visible()

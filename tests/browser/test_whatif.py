@@ -119,7 +119,7 @@ def test_a_lost_capacity_a_tariff_and_a_service_level_on_the_european_sample(pag
     open_tab(page, "Capacity and tariffs")
     pick(page, "Capacity, change for some", "Lyon Works")
     enter(page, "Capacity: Lyon Works", "-20")
-    expect(page.get_by_text("Capacity: Lyon Works: × 0.8")).to_be_visible()
+    expect(page.get_by_text("Capacity: Lyon Works: -20%")).to_be_visible()
     pick(page, "A further tariff", "Turkey")
     enter(page, "Tariff: Turkey", "25")
     expect(page.get_by_text("Tariff: Turkey: 25% of the value")).to_be_visible()

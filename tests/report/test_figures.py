@@ -35,8 +35,8 @@ def test_a_figure_with_nothing_to_draw_says_so():
 
 
 def test_convergence_carries_the_best_score_on():
-    best, bound = figures.convergence([(1, 0.5), (2, 0.4)], bound=0.3, until=9).data
-    assert (best.x, best.y, bound.y) == ((1, 2, 9), (0.5, 0.4, 0.4), (0.3, 0.3))
+    (line,) = figures.convergence([(1, 0.5), (2, 0.4)], bound=0.3, until=9).data
+    assert (line.x, line.y) == ((1, 2, 9), pytest.approx((40, 25, 25)))
 
 
 @pytest.mark.parametrize("solved", [False, True])

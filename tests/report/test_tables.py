@@ -31,8 +31,7 @@ def test_an_unlimited_site_has_no_utilisation():
 def test_what_the_case_has_no_data_for_is_not_shown_as_zero():
     design = unplaced()[1]
     figures = tables.indicators(design).set_index("Indicator")
-    assert figures["Value"].dropna().to_dict() == {"Cost": pytest.approx(12)}
-    assert figures.loc["Carbon", "Unit"] == "no data"
+    assert figures["Value"].to_dict() == {"Cost": pytest.approx(12)}
     assert not [column for column in tables.flows(design) if "carbon" in column or column == "Product"]
 
 
@@ -89,6 +88,6 @@ def test_the_scenario_is_given_in_planners_words_and_units():
         "Carbon, at most": "9,123.4 t CO₂",
         "Carbon price": "80 CNY per t CO₂",
         "One site serves each customer": "Yes",
-        "Demand: gear": "× 1.1 (+10%)",
+        "Demand: gear": "+10%",
     }
     assert {setting: shown[setting] for setting in expected} == expected

@@ -7,7 +7,7 @@ import pytest
 from sscnd.errors import InputError
 from sscnd.model import INDICATORS, PILLARS, Weights
 from sscnd.studies import compare
-from sscnd.studies.pool import Pool, money_values, with_share
+from sscnd.studies.pool import Pool, money_values, with_money_value, with_share
 from tests.studies.examples import ONE_OF, ONE_PLANT, SURE, UNIT_SCALES, one_of_several
 
 NAMES = list(ONE_OF)
@@ -92,3 +92,12 @@ def test_a_pool_of_designs_scores_them_as_the_solver_does():
     assert Pool.of([single, triple]).scores(ONE_PLANT.weights)[1] == pytest.approx(triple.objective)
     with pytest.raises(InputError, match="differ"):
         Pool.of([single, replace(triple, scenario=ONE_PLANT.with_value("changes.demand", 2))])
+
+
+@pytest.mark.parametrize("name", ["carbon", "jobs"])
+@pytest.mark.parametrize("weights", [Weights(), Weights(environmental=0, social=0), Weights(economic=0)])
+def test_a_typed_price_sets_the_weights_and_leaves_the_other_prices(name, weights):
+    scales = {"cost": 9e6, "carbon": 4e6, "waste_gas": 300.0, "jobs": 80.0, "accidents": 7.0}
+    before = money_values(weights, scales, 120) or dict.fromkeys(list(scales)[1:], 0.0)
+    after = money_values(with_money_value(weights, scales, 120, name, 0.08), scales, 120)
+    assert after == pytest.approx(before | {name: 0.08}, rel=1e-4)

@@ -5,7 +5,7 @@ import pytest
 from sscnd.errors import InfeasibleError, InputError
 from sscnd.model import Rules, Scenario
 from sscnd.studies import best_within, carbon_curves, compare, pareto, sweep, weight_grid
-from sscnd.studies.sweep import parse_values
+from sscnd.studies.swept import parse_values
 from tests.studies.examples import ONE_PLANT, SURE, RandomCase, one_of_several, priced, running
 
 
@@ -119,6 +119,8 @@ def test_every_rule_holds_in_every_study(study, options):
     ("vary", "text", "values"),
     [
         ("demand", "0.8,1,1.2", [0.8, 1, 1.2]),
+        ("demand", "-5%, 8%", [0.95, 1.08]),
+        ("tariff.China", "0%:50%:3", [0, 0.25, 0.5]),
         ("economic", "0:1:3", [0, 0.5, 1]),
         ("max_plants", "none 3", [None, 3]),
         ("single_sourcing", "no, TRUE", [False, True]),
@@ -127,6 +129,11 @@ def test_every_rule_holds_in_every_study(study, options):
 )
 def test_values_are_read_from_text(vary, text, values):
     assert parse_values(vary, text) == values
+
+
+def test_an_amount_is_not_taken_in_per_cent():
+    with pytest.raises(InputError, match="is an amount"):
+        parse_values("max_carbon", "8%")
 
 
 @pytest.mark.parametrize("text", ["1,000", "0,5; 0,6", "0,5", "many", "0:1", "0:1:1", ""])

@@ -12,7 +12,7 @@ import pytest
 from streamlit.components.v2.component_manager import BidiComponentManager
 from streamlit.testing.v1 import AppTest
 
-from sscnd import compare
+from sscnd import baseline, compare
 from sscnd.case import make_case
 from sscnd.model import Scenario, Weights
 from sscnd.solve import solve
@@ -182,8 +182,8 @@ def test_results_of_an_edited_case_are_marked(workspace, page):
 
 
 def test_an_impossible_run_gives_its_reasons_and_runs_again_only_on_other_data(workspace):
-    workspace.cases.add(small_case())
-    tab = press(open_tab("Network"), "Solve now")
+    ruled = Link(case=workspace.cases.add(small_case()).id, draft=Scenario(rules={"max_plants": 0}))
+    tab = press(open_tab("Network", **ruled.to_query()), "Solve now")
     reasons = "No network can meet the demand and the rules.\n- No lane reaches *Capital*. Set shortage_cost."
     end_run(workspace, workspace.runs.all()[0].id, state="failed", failure="infeasible", message=reasons)
     assert r"- No lane reaches \*Capital\*" in checked(tab.run()).error[0].value
@@ -317,3 +317,54 @@ def test_a_rough_study_offers_a_longer_search_from_its_own_designs(workspace):
     longer = workspace.runs.all()[0]
     assert (longer.kind, longer.scenario, longer.options) == ("compare", scenario, {"seconds": 8, "seed": 7})
     assert set(longer.start) == set(workspace.runs.study(run_id).design_ids.values())
+
+
+def test_a_fault_in_the_data_leads_to_the_data(workspace):
+    run_id = workspace.runs.launch(workspace.cases.add(small_case()).id)
+    end_run(workspace, run_id, state="failed", failure="infeasible", message="No network can meet the demand.")
+    labels = [button.label for button in open_tab("Solve").button]
+    assert "Change the data" in labels and "Change the rules" not in labels
+
+
+def test_a_price_or_a_preset_sets_the_sliders(workspace):
+    workspace.cases.add(small_case())
+    tab = open_tab("Solve")
+    usual = labelled(tab.number_input, "A tonne").value
+    checked(labelled(tab.slider, "Environmental").set_value(60).run())
+    assert labelled(tab.number_input, "A tonne").value == pytest.approx(2 * usual, rel=1e-3)
+    checked(labelled(tab.number_input, "A tonne").set_value(80.0).run())
+    assert labelled(tab.number_input, "A tonne").value == 80 and labelled(tab.slider, "Environmental").value < 30
+    checked(tab.get("button_group")[0].set_value("Cheapest").run())
+    assert (labelled(tab.slider, "Economic").value, labelled(tab.number_input, "A tonne").value) == (100, 0)
+
+
+def test_a_cap_in_per_cent_is_kept_as_the_amount_that_it_comes_to(workspace):
+    workspace.cases.add(small_case())
+    tab = open_tab("Scenario")
+    for step in (lambda: tab, lambda: tab.toggle[0].set_value(True), lambda: tab.number_input[1].set_value(-30.0)):
+        tab.session_state["scenario_tab"] = "Limits"
+        checked(step().run())
+    cap = tab.session_state["desk"].scenario.rules.max_carbon
+    assert cap == pytest.approx(0.7 * baseline(small_case()).indicators["carbon"])
+    assert (tab.number_input[1].label, tab.number_input[1].value) == ("Carbon, at most (% against today)", -30)
+
+
+@pytest.mark.parametrize(
+    ("vary", "span", "values"),
+    [("changes.demand", (0, 8), [1, 1.04, 1.08]), ("rules.max_carbon", (9, 7), [9e3, 8e3, 7e3])],
+)
+def test_a_sweep_is_typed_in_the_units_of_the_other_pages(workspace, vary, span, values):
+    workspace.cases.add(small_case())
+    tab = checked(labelled(open_tab("Sweep").selectbox, "Vary").set_value(vary).run())
+    for label, value in zip(("From", "To", "Steps"), (*span, 3), strict=True):
+        checked(labelled(tab.number_input, label).set_value(value).run())
+    press(tab, "Sweep")
+    assert workspace.runs.all()[0].options["values"] == values
+
+
+def test_designs_of_two_cases_are_compared(workspace):
+    solved(workspace, small_case(demand=250, name="Last year"))
+    tab = open_tab("Compare", case=solved(workspace).case_id)
+    tab.session_state["compare_tab"] = "Any two designs"
+    assert "Last year: #1" in text(checked(tab.run()).subheader)
+    assert "100% more carbon" in text(tab.markdown) and "different cases" in text(tab.caption)

@@ -29,5 +29,5 @@ def test_names_and_everyday_words_are_left_alone():
 def test_only_the_carbon_limit_turns_into_tonnes():
     reason = "raise max_carbon from 2,000,000 to 2,500,100.5 kg and raise max_waste_gas from 10 to 20 kg."
     assert in_page_words(reason) == (
-        'raise "Carbon, at most" from 2,000 to 2,500.1005 t CO₂ and raise "Waste gas, at most" from 10 to 20 kg.'
+        'raise "Carbon, at most" from 2,000 to 2,501 t CO₂ and raise "Waste gas, at most" from 10 to 20 kg.'
     )

@@ -1,40 +1,30 @@
-"""The best score over time, closing in on the bound."""
+"""The best design over time, closing in on the bound."""
 
-import math
 from collections.abc import Sequence
 
 import plotly.graph_objects as go
 
 from sscnd.report.figures.style import message, styled
-from sscnd.report.palette import NEUTRAL, SERIES
+from sscnd.report.palette import SERIES
+
+LEAST_RANGE = 0.1  # per cent, or a hair would fill the chart
 
 
 def convergence(trace: Sequence[Sequence[float]], bound: float | None = None, until: float = 0.0) -> go.Figure:
-    """`trace` holds (seconds, score) for each new best; the last score is carried on to `until` seconds."""
+    """`trace` holds (seconds, score) for each new best; the last is carried on to `until` seconds."""
     if not trace:
         return message("No design yet.")
-    seconds, scores = [step[0] for step in trace], [step[1] for step in trace]
-    end = max(until, seconds[-1])
-    figure = go.Figure()
-    figure.add_scatter(
-        x=[*seconds, end],
-        y=[*scores, scores[-1]],
-        name="Best design so far",
+    seconds, least = [step[0] for step in trace], bound or trace[-1][1]
+    margins = [100 * max(1 - least / score, 0.0) if score else 0.0 for _, score in trace]
+    line = go.Scatter(
+        x=[*seconds, max(until, seconds[-1])],
+        y=[*margins, margins[-1]],
         mode="lines+markers",
-        marker_size=[6] * len(scores) + [0],
+        marker_size=[6] * len(margins) + [0],
         line={"shape": "hv", "color": SERIES[0]},
-        hovertemplate="%{y:.6g} after %{x:.1f} s<extra></extra>",
+        cliponaxis=False,
+        hovertemplate="%{y:.2f}% after %{x:.1f} s<extra></extra>",
     )
-    if bound is not None:
-        figure.add_scatter(
-            x=[0, end],
-            y=[bound, bound],
-            name="No design can score below this",
-            mode="lines",
-            line={"dash": "dash", "color": NEUTRAL},
-            hovertemplate="%{y:.6g}<extra></extra>",
-        )
-    figure.update_xaxes(title="Time (s)", rangemode="tozero").update_yaxes(title="Score (lower is better)")
-    if math.isclose(max(scores), scores[-1] if bound is None else bound, rel_tol=1e-6) and scores[-1] > 0:
-        figure.update_yaxes(range=[0.99 * scores[-1], 1.01 * scores[-1]])  # a level line gets a whole unit otherwise
-    return styled(figure, 280)
+    title, top = f"From the best {'possible' if bound else 'found'} (%)", 1.1 * max(*margins, LEAST_RANGE)
+    figure = go.Figure(line).update_xaxes(title="Time (s)", rangemode="tozero")
+    return styled(figure.update_yaxes(title=title, range=[0, top]), 280)

@@ -11,13 +11,14 @@ from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
 from sscnd.case import Case
-from sscnd.model import INDICATORS, Design
+from sscnd.model import Design
 from sscnd.report.figures import tier_diagram
 from sscnd.report.labels import label
 from sscnd.report.maps import can_map, map_html
 from sscnd.report.numbers import amount, cell_decimals, is_number
 from sscnd.report.palette import BETTER, INDICATOR_COLOURS, WORSE
-from sscnd.report.tables import NO_DATA, is_measured
+from sscnd.report.tables import measured
+from sscnd.report.whatif.words import card_change
 from sscnd.report.workbook import Table
 from sscnd.version import __version__
 
@@ -69,13 +70,22 @@ def caveat(lines: Sequence[str]) -> Markup:
     return Markup('<div class="caveat"><b>{}</b><ul>{}</ul></div>').format(lines[0], points)
 
 
-def cards(design: Design) -> Markup:
-    card = Markup('<div style="border-color: {}"><span>{}</span><b>{}</b></div>')
-    figures = {
-        name: amount(name, design.indicators[name], design.currency) if is_measured(design, name) else NO_DATA
-        for name in INDICATORS
-    }
-    drawn = (card.format(INDICATOR_COLOURS[name], label(name), figure) for name, figure in figures.items())
+def sheet_of_its_own(*blocks: Markup) -> Markup:
+    """In print these fill the first page, and a map at their end takes the room that is left."""
+    return Markup('<div class="first-page">{}</div>').format(Markup().join(blocks))
+
+
+def cards(design: Design, today: Design | None = None) -> Markup:
+    card = Markup('<div style="border-color: {}"><span>{}</span><b>{}</b><em style="color: {}">{}</em></div>')
+    drawn = (
+        card.format(
+            INDICATOR_COLOURS[name],
+            label(name),
+            amount(name, design.indicators[name], design.currency),
+            *(card_change(name, today, design, " vs today") if today else ("", "")),
+        )
+        for name in measured(design)
+    )
     return Markup('<div class="cards">{}</div>').format(Markup().join(drawn))
 
 

@@ -21,7 +21,7 @@ def comparison_report(
     labels: tuple[str, str] = ("First design", "Second design"),
     second_case: Case | None = None,
 ) -> str:
-    """One HTML page on what `second` changes from `first`. Give `second_case` if the case was edited between them."""
+    """One HTML page on what `second` changes from `first`. Give `second_case` if its case is another."""
     if labels[0] == labels[1]:
         labels = (f"{labels[0]} (1)", f"{labels[1]} (2)")
     first, second = as_it_stands(case, first), as_it_stands(second_case or case, second)
@@ -43,7 +43,7 @@ def comparison_report(
     return page(
         f"{labels[1]} against {labels[0]}",
         [
-            paragraph(case.name),
+            paragraph(" and ".join(dict.fromkeys(own.name for _, own, _ in sides))),
             caveat(provisional_lines([first, second])),
             *(paragraph(warning, "warning") for warning in warnings),
             paragraph(trade_sentence(first, second), "lead"),

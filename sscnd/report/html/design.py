@@ -5,46 +5,52 @@ from collections.abc import Iterable
 from markupsafe import Markup
 
 from sscnd.case import Case
-from sscnd.errors import SscndError
 from sscnd.model import Design
 from sscnd.report import figures, tables
+from sscnd.report.conclusion import conclusion
 from sscnd.report.figures.shipments import waterfall_bars
-from sscnd.report.html.blocks import cards, caveat, chart, grid, network, page, paragraph, section, titled
+from sscnd.report.html.blocks import (
+    cards,
+    caveat,
+    chart,
+    grid,
+    network,
+    page,
+    paragraph,
+    section,
+    sheet_of_its_own,
+    titled,
+)
 from sscnd.report.provenance import provenance_tables
 from sscnd.report.provisional import as_it_stands, provisional_lines
-from sscnd.report.sentences import decisions_sentence, optimality_sentence, shortage_sentence, warnings_sentence
+from sscnd.report.sentences import named_changes, shortage_sentence, warnings_sentence
 from sscnd.report.service import service_curve, service_sentence
 from sscnd.report.whatif import findings
 from sscnd.report.workbook import Table
 from sscnd.studies.study import Study
-from sscnd.studies.whatif.today import against_baseline, has_today
-
-BASELINE_SECONDS = 10  # a report does not wait longer for today's network
+from sscnd.studies.whatif.yardsticks import Yardsticks, yardsticks
 
 
 def design_report(case: Case, design: Design, extra: Iterable[Table] = ()) -> str:
     """One HTML page, to be saved as UTF-8, with the map and the charts inside it. `extra` tables follow the charts."""
     design = as_it_stands(case, design)
+    return judged_report(case, design, yardsticks(case, design), extra)
+
+
+def judged_report(case: Case, design: Design, beside: Yardsticks, extra: Iterable[Table] = ()) -> str:
     charted = [indicator for indicator in ("cost", "carbon") if design.indicators[indicator]]
     breakdowns = (section(f"What makes up {name}", chart(figures.breakdown_bars(design, name))) for name in charted)
     shortages = [] if design.shortages.empty else [section("Unmet demand", grid(tables.shortages(design)))]
-    study, lacking = _against_today(case, design)
     return page(
         ": ".join(filter(None, ("Network design", design.case_name))),
         [
-            paragraph(shortage_sentence(design), "warning"),
-            caveat(provisional_lines([design])),
-            paragraph(decisions_sentence(design), "lead"),
-            paragraph(optimality_sentence(design)),
-            paragraph(warnings_sentence(case)),
-            cards(design),
-            section("The network", network(case, design)),
+            _first_page(case, design, beside),
             *shortages,
             section("Decisions", grid(tables.decisions(design), whole=True)),
-            _waterfalls(study, design, charted) if study else paragraph(lacking),
+            _waterfalls(beside.today, design, charted) if beside.today else Markup(),
             *breakdowns,
             section("Flow of goods", chart(figures.sankey(design))),
-            *_service(design, study.designs["baseline"] if study else None),
+            *_service(design, beside.baseline),
             section("Utilisation", chart(figures.utilisation_bars(design))),
             *map(titled, extra),
             *(titled(table, whole=True) for table in provenance_tables(case, design)),
@@ -52,12 +58,17 @@ def design_report(case: Case, design: Design, extra: Iterable[Table] = ()) -> st
     )
 
 
-def _against_today(case: Case, design: Design) -> tuple[Study | None, str]:
-    """The comparison, or why it is missing."""
-    try:
-        return against_baseline(case, design, seconds=BASELINE_SECONDS) if has_today(case) else None, ""
-    except SscndError as error:
-        return None, f"The comparison with today is left out. {error}"
+def _first_page(case: Case, design: Design, beside: Yardsticks) -> Markup:
+    action, *reasons = conclusion(design, beside)
+    return sheet_of_its_own(
+        paragraph(shortage_sentence(design), "warning"),
+        caveat(provisional_lines([design])),
+        paragraph(action, "lead"),
+        *map(paragraph, reasons),
+        cards(design, beside.baseline),
+        *(paragraph(line, "note") for line in (*named_changes(design), warnings_sentence(case))),
+        network(case, design),
+    )
 
 
 def _waterfalls(study: Study, design: Design, charted: list[str]) -> Markup:

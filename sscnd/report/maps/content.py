@@ -7,13 +7,15 @@ import numpy as np
 import pandas as pd
 
 from sscnd.case import LEGS, TIERS, Case
+from sscnd.case.cities import all_positions, km_between, largest_cities, on_sphere
 from sscnd.model import Design
 from sscnd.report.labels import label
 from sscnd.report.network import STATES, Names, describe_node, lane_totals, nodes
 from sscnd.report.numbers import amount
 from sscnd.report.palette import BETTER, NEUTRAL, TIER_COLOURS, WORSE
 
-MOST_SPOKES = 2000
+MOST_SPOKES, MOST_CITIES = 2000, 600
+SURROUNDINGS, NEAR_KM = 1.8, 100
 
 
 class Proposal(NamedTuple):
@@ -54,11 +56,26 @@ def map_content(
     unplaced = len(everything) - len(placed)
     return lanes | {
         "places": places,
+        "cities": _landmarks(placed),
         "tiers": {tier: label(tier) for tier in TIERS if (placed["tier"] == tier).any()},
         "states": {state: words for state, words in STATES.items() if (placed["state"] == state).any()},
         "colours": TIER_COLOURS | {"neutral": NEUTRAL, "short": WORSE, "suggested": BETTER},
         "note": f"Not drawn, for lack of coordinates: {unplaced:,} of {len(everything):,} places" if unplaced else "",
     }
+
+
+def _landmarks(placed: pd.DataFrame) -> list[tuple[str, float, float]]:
+    """Large cities in and around the network, the largest first: name, latitude and longitude."""
+    if placed.empty:
+        return []
+    points = on_sphere(placed["latitude"].to_numpy(), placed["longitude"].to_numpy())
+    middle = points.mean(axis=0) / (np.linalg.norm(points.mean(axis=0)) or 1.0)
+    reach = SURROUNDINGS * km_between(points, middle).max() + NEAR_KM
+    cities = largest_cities(np.flatnonzero(km_between(all_positions(), middle) <= reach), MOST_CITIES)
+    centre = (placed["longitude"].min() + placed["longitude"].max()) / 2
+    return [
+        (city.name, city.latitude, city.longitude + 360 * round((centre - city.longitude) / 360)) for city in cities
+    ]
 
 
 def gathered(longitudes: pd.Series) -> pd.Series:

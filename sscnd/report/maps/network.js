@@ -1,7 +1,7 @@
 // Draws the data of content.py on a Leaflet map. Users' text only ever goes in as text nodes.
 
 const MANY_PLACES = 150;
-const MOST_NAMES = 80;
+const MANY_SITES = 80;
 
 function tooltip(lines) {
   const box = document.createElement("div");
@@ -51,7 +51,7 @@ function sizePlaces(places) {
   const isSite = (place) => place.tier !== "customer" && place.state !== "unused";
   const sites = places.filter(isSite).length;
   const customers = places.filter((place) => place.tier === "customer").length;
-  const siteRadius = sites > 2 * MANY_PLACES ? 3.5 : sites > MOST_NAMES ? 5 : 6.5;
+  const siteRadius = sites > 2 * MANY_PLACES ? 3.5 : sites > MANY_SITES ? 5 : 6.5;
   const customerRadius = customers > 2 * MANY_PLACES ? 2.2 : 3.5;
   for (const place of places) {
     place.prominent = isSite(place) || place.state === "short";
@@ -68,12 +68,7 @@ function drawPlaces(map, content) {
   const places = [...content.places].sort((a, b) => rank(a) - rank(b) || HOLLOW.has(a.state) - HOLLOW.has(b.state));
   sizePlaces(places);
   map.createPane("places").style.zIndex = 450;
-  const names = map.createPane("names");
-  names.classList.add("leaflet-zoom-hide");
-  const named = places.filter((place) => rank(place) === 0);
-  for (const place of named) {
-    place.label = Object.assign(L.DomUtil.create("div", "name", names), { textContent: place.name });
-  }
+  const name = nameLayer(map, content);
   for (const place of places) {
     place.layers = symbolLayers(place, content);
     place.layers[0]
@@ -83,11 +78,7 @@ function drawPlaces(map, content) {
   const unused = { shown: places.filter((place) => place.state === "unused").length <= MANY_PLACES / 3 };
   const isShown = (place) => unused.shown || place.state !== "unused";
   const arrange = () => {
-    const room = spreadPlaces(map, places.filter(isShown));
-    const view = map.getBounds();
-    const crowded = named.filter((place) => view.contains(place.at)).length > MOST_NAMES / 2;
-    names.hidden = crowded;
-    if (!crowded) placeNames(map, named, room);
+    name(places.filter(isShown), spreadPlaces(map, places.filter(isShown)));
     for (const place of places) for (const layer of place.layers) layer.redraw();
   };
   unused.show = (shown) => {

@@ -15,7 +15,7 @@ from sscnd.report.escaping import for_script
 from sscnd.report.maps.content import Proposal, map_content
 from sscnd.report.network import Names
 
-_SCRIPTS = ("symbols.js", "placement.js", "legend.js", "tiles.js", "network.js")
+_SCRIPTS = ("symbols.js", "placement.js", "names.js", "legend.js", "tiles.js", "network.js")
 
 
 def network_map(
@@ -43,6 +43,7 @@ def network_map(
     drawn.default_js = [("leaflet", _leaflet("leaflet.js", "text/javascript"))]
     drawn.default_css = [("leaflet_css", _leaflet("leaflet.css", "text/css"))]
     content = map_content(case, design, products, legs, proposals) | {"dark": dark and not street_tiles}
+    content["cities"] = [] if street_tiles else content["cities"]
     content["tilesFromParent"] = street_tiles and tiles_from_parent
     drawn.add_child(_Network(content))
     return drawn

@@ -1,4 +1,4 @@
-// Keeps symbols and names from hiding each other, at every zoom.
+// Keeps symbols from hiding each other, at every zoom.
 
 // Boxes already taken on screen, filed in a grid so that thousands stay quick.
 class Room {
@@ -55,21 +55,4 @@ function spreadPlaces(map, places) {
     if (place.prominent) prominent.take(place.box);
   }
   return prominent;
-}
-
-// Each name goes on the first free side of its symbol, or waits for a closer zoom.
-function placeNames(map, places, room) {
-  const sizes = places.map((place) => [place.label.offsetWidth, place.label.offsetHeight]);
-  places.forEach((place, at) => {
-    const [width, height] = sizes[at];
-    const [left, top, right, bottom] = place.box;
-    const [x, y] = [(left + right - width) / 2, (top + bottom - height) / 2];
-    const corners = [[right + 2, y], [left - width - 2, y], [x, top - height], [x, bottom]];
-    for (const level of [top - height + 3, bottom - 3]) corners.push([right + 1, level], [left - width - 1, level]);
-    const box = corners.map(([a, b]) => [a, b, a + width, b + height]).find((side) => room.isFree(side));
-    place.label.style.visibility = box ? "visible" : "hidden";
-    if (!box) return;
-    room.take(box);
-    L.DomUtil.setPosition(place.label, L.point(box[0], box[1]).subtract(map.getPixelOrigin()).round());
-  });
 }

@@ -14,6 +14,8 @@ from sscnd.report.sentences import counted, decisions_sentence
 from sscnd.report.whatif.words import money
 from sscnd.studies.study import Study
 
+MOST_NAMED = 3
+
 
 def currency_of(study: Study) -> str:
     return next(iter(study.designs.values())).currency
@@ -39,9 +41,9 @@ def _more_or_less(fraction: float) -> str:
 
 def _roadmap(study: Study) -> Iterator[str]:
     periods, moves, currency = study.tables["periods"], study.tables["moves"], currency_of(study)
-    counts = moves.drop_duplicates(["decision", "tier", "name"])["decision"].value_counts()
+    names = moves.drop_duplicates(["decision", "tier", "name"]).groupby("decision")["name"].agg(list)
     verbs = {"open": "opens {}", "close": "closes {}", "switch": "changes the energy or size of {}"}
-    does = [verb.format(counted(counts[move], "site")) for move, verb in verbs.items() if move in counts]
+    does = [verb.format(_sites(names[move])) for move, verb in verbs.items() if move in names]
     invests = f", for {money(periods['investment'].sum(), currency)}" * bool(periods["investment"].any())
     when = f", in {with_and(list(moves['period'].unique()))}{invests}" * bool(does)
     yield f"The roadmap {with_and(does) or 'changes no site'}{when}."
@@ -49,6 +51,10 @@ def _roadmap(study: Study) -> Iterator[str]:
     yield _against_keeping(periods, study.summary["indicators"]["cost"], currency)
     if len(short := periods["period"][periods["unmet_demand"] > 0]):
         yield f"It leaves demand unmet in {listing(short)}, at the shortage cost."
+
+
+def _sites(names: list[str]) -> str:
+    return counted(len(names), "site") + f" ({listing(names)})" * (len(names) <= MOST_NAMED)
 
 
 def _cost_of_target(study: Study, currency: str) -> str:

@@ -15,10 +15,10 @@ from sscnd.report.labels import heading, in_unit, label
 from sscnd.report.numbers import amount, change, judged_change, relative_change, verdict
 from sscnd.report.palette import INDICATOR_COLOURS, NEUTRAL, SERIES, VERDICT_COLOURS, WORSE, translucent
 from sscnd.report.tradeoffs import tables
-from sscnd.report.tradeoffs.sentences import gap_words, side_label
+from sscnd.report.tradeoffs.sentences import gap_words
 from sscnd.studies.curve import COMBINED
 from sscnd.studies.study import Point, Study
-from sscnd.studies.sweep import value_text
+from sscnd.studies.swept import value_text
 
 HOVER = "%{customdata[1]}<extra></extra>"
 # Plotly fades all but the clicked marker; the ring shows the choice instead.
@@ -62,7 +62,7 @@ def curves(study: Study, side: str | None = None, chosen: str | None = None, bud
 
     def place(point: Point) -> tuple[float, float]:
         figures = _design(point).indicators
-        return figures["cost"], point.facts["value"] if side == COMBINED else in_unit(side, figures[side])
+        return figures["cost"], tables.side_value(point, study) if side == COMBINED else in_unit(side, figures[side])
 
     figure = go.Figure()
     for number, (weight, points) in enumerate(groups.items()):
@@ -94,9 +94,10 @@ def curves(study: Study, side: str | None = None, chosen: str | None = None, bud
             figure.add_shape(ring(x, y))
     if budget is not None:
         figure.add_vline(budget, line={"color": NEUTRAL, "dash": "dot"}, annotation_text="Budget")
-    up = f"{side_label(side)} (lower is better)" if side == COMBINED else heading(side)
     figure = styled(figure, 420).update_layout(dragmode=False)
-    return figure.update_xaxes(title=for_plotly(heading("cost", currency))).update_yaxes(title=up)
+    return figure.update_xaxes(title=for_plotly(heading("cost", currency))).update_yaxes(
+        title=tables.side_heading(side)
+    )
 
 
 def _number_places(points: Sequence[Point], side: str) -> list[str]:
@@ -134,7 +135,9 @@ def sweep_panels(study: Study, chosen: str | None = None) -> go.Figure:
         return message("The first points are on their way.")
     currency, numbers = designs[0].currency, tables.swept_numbers(study)
     names = ["unmet_demand"] * any(design.unmet_demand for design in designs) + tables.shown_indicators(designs)
-    across: list[Any] = numbers or [short_name(value_text(point.facts["value"])) for point in study.points]
+    across: list[Any] = numbers or [
+        short_name(value_text(point.facts["vary"], point.facts["value"])) for point in study.points
+    ]
     placed = list(zip(across, study.points, strict=True))
     placed = sorted(placed, key=lambda pair: pair[0]) if numbers else placed
     rows, columns = math.ceil(len(names) / _PANELS_A_ROW), min(len(names), _PANELS_A_ROW)

@@ -24,7 +24,8 @@ def weight_heading(pillar: str) -> str:
 
 def ranking(pool: Pool, weights: Weights, names: Sequence[str], currency: str) -> Table:
     order, scores = pool.ranking(weights), pool.scores(weights)
-    columns = {"Rank": np.arange(1, len(order) + 1), "Design": [names[at] for at in order], "objective": scores[order]}
+    columns = {"Rank": np.arange(1, len(order) + 1), "Design": [names[at] for at in order]}
+    columns["Behind the first (%)"] = 100 * (scores[order] - scores[order[0]]) / (scores[order[0]] or 1.0)
     if any(unmet := [pool.members[at].unmet_demand for at in order]):
         columns["unmet_demand"] = unmet
     columns |= {name: pool.figures[order, at] for at, name in enumerate(INDICATORS) if name in pool.scales}

@@ -1,33 +1,37 @@
 """What a trade-off study found, and how sure it is, in plain text."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
+from sscnd.case.words import listing
 from sscnd.model import INDICATORS, Design
 from sscnd.model.goal import PROVEN_GAP
 from sscnd.phrases import with_and
-from sscnd.report.labels import CARBON_UNIT, KG_PER_TONNE, label, unit
-from sscnd.report.numbers import amount, compact, percent, relative_change, rounded_up, verdict
+from sscnd.report.labels import CARBON_UNIT, COUNTED, KG_PER_TONNE, label, unit
+from sscnd.report.numbers import amount, more_or_less, percent, relative_change, rounded_up, verdict
 from sscnd.report.sentences import counted
+from sscnd.report.tables import headline_indicators
 from sscnd.studies.curve import COMBINED
 from sscnd.studies.study import Point, Study
+from sscnd.studies.swept import value_text
+from sscnd.studies.whatif.differences import difference_tables
 
 CURVES = ("pareto", "carbon_curves")
 PAIRS = ("compare", "best_within")
-_COUNTED = {"jobs": "job", "accidents": "accident", "violations": "violation"}
+_SITE_CHANGES = {"opens": "adds", "closes": "drops", "switches": "changes the energy or size of"}
 _MOST_NAMED = 3
 _TIGHT_GAP, _LOOSE_GAP = 3 * PROVEN_GAP, 0.02
 
 
 def side_label(against: str) -> str:
-    return "Environmental and social score" if against == COMBINED else label(against)
+    return "Environmental and social harm" if against == COMBINED else label(against)
 
 
 def one_unit(indicator: str) -> tuple[str, float]:
     """One shown unit of an indicator in words, and its size in stored units."""
     if indicator == "carbon":
         return CARBON_UNIT, KG_PER_TONNE
-    return _COUNTED.get(indicator) or f"{unit(indicator)} of {label(indicator).lower()}", 1.0
+    return COUNTED.get(indicator) or f"{unit(indicator)} of {label(indicator).lower()}", 1.0
 
 
 def headline(study: Study) -> list[str]:
@@ -39,6 +43,8 @@ def headline(study: Study) -> list[str]:
         found = [trade_sentence(*designs)] if len(designs) == 2 else []
     elif study.kind == "pareto":
         found = list(_curve_sentences(study.points))
+    elif study.kind == "sweep" and len(designs) > 1:
+        found = list(_sweep_sentences(study))
     else:
         networks = len({tuple(design.sites["running"]) for design in designs})
         sites = (
@@ -58,13 +64,13 @@ def trade_sentence(first: Design, second: Design) -> str:
         size = abs(relative_change(before, after))
         # Carbon and jobs are named first, and of the others those that move most.
         rank = 0.0 if name in ("carbon", "jobs") else 1 / (1 + (1.0 if math.isnan(size) else size))
-        moves[verdict(name, before, after)].append((rank, _move(name, before, after, first.currency)))
+        moves[verdict(name, before, after)].append((rank, more_or_less(name, before, after, first.currency)))
     gains, losses = (
         _listed([text for _, text in sorted(moves[way], key=lambda m: m[0])], rest)
         for way, rest in (("better", "gains"), ("worse", "losses"))
     )
     costs = first.indicators["cost"], second.indicators["cost"]
-    way, cost = verdict("cost", *costs), _move("cost", *costs, first.currency)
+    way, cost = verdict("cost", *costs), more_or_less("cost", *costs, first.currency)
     if way == "worse":
         text = f"{cost} buys {gains or 'no gain on any indicator'}" + (f", but brings {losses}" if losses else "")
     elif gains or losses:
@@ -106,17 +112,6 @@ def gap_words(gap: float | None) -> str:
     return "proven the best" if gap <= PROVEN_GAP else f"at most {_at_most(gap)} from the best possible"
 
 
-def _move(name: str, before: float, after: float, currency: str) -> str:
-    words, fraction = label(name).lower(), abs(relative_change(before, after))
-    if name in _COUNTED:
-        difference = abs(after - before)
-        noun = _COUNTED[name] if difference == 1 else words
-        return f"{compact(difference)} {'more' if after > before else 'fewer'} {noun}"
-    if math.isnan(fraction):
-        return f"{amount(name, after, currency)} of {words}, up from zero"
-    return f"{percent(fraction)} {'more' if after > before else 'less'} {words}"
-
-
 def _listed(phrases: list[str], rest: str) -> str:
     if (others := len(phrases) - _MOST_NAMED) > 1:
         phrases = [*phrases[:_MOST_NAMED], f"{rest} on {others} other indicators"]
@@ -135,6 +130,40 @@ def _curve_sentences(points: Sequence[Point]) -> Iterator[str]:
     yield f"At the far end, {trade_sentence(first, last)}"
 
 
+def site_changes(before: Design, after: Design) -> str:
+    """Such as "adds Lyon; drops Turin, Graz". Empty where both run the same sites in the same way."""
+    moved = difference_tables(before, after)["network"]
+    names = {effect: moved.loc[moved["effect"] == effect, "name"].tolist() for effect in _SITE_CHANGES}
+    return "; ".join(f"{_SITE_CHANGES[effect]} {listing(each)}" for effect, each in names.items() if each)
+
+
+def _sweep_sentences(study: Study) -> Iterator[str]:
+    start, *_, end = (point for point in study.points if point.design)
+    first, last = study.designs[start.key], study.designs[end.key]
+    moves = [
+        more_or_less(n, first.indicators[n], last.indicators[n], first.currency) for n in headline_indicators(last)
+    ]
+    span = f"{start.label} to {value_text(end.facts['vary'], end.facts['value'])}"
+    yield f"{span}: the best network has {with_and(moves)}."
+    if changes := site_changes(first, last):
+        yield f"It {changes}."
+    else:
+        between = any(site_changes(first, design) for design in study.designs.values())
+        yield "Its sites change only in between." if between else "Its sites stay the same."
+    if ends := study.summary.get("sites_of_today"):
+        yield _as_it_stands(ends[0], ends[-1], first.currency)
+
+
+def _as_it_stands(first: Mapping[str, float], last: Mapping[str, float], currency: str) -> str:
+    if first["unmet_demand"] or last["unmet_demand"]:
+        unmet = [amount("quantity", end["unmet_demand"]) if end["unmet_demand"] else "nothing" for end in (first, last)]
+        return (
+            f"Today's sites, left as they are, fall short by {unmet[0]} at the first value and {unmet[1]} at the last."
+        )
+    cost = more_or_less("cost", first["cost"], last["cost"], currency)
+    return f"Today's sites, left as they are, still meet all demand, at {cost}."
+
+
 def is_rough(study: Study) -> bool:
     """Whether some design may be far from the best, or too far for a comparison to stand."""
     return bool(_pair_doubt(study)) or any(
@@ -151,6 +180,8 @@ def is_proven(study: Study) -> bool:
 def _pair_doubt(study: Study) -> str:
     """The first of a pair is the cheapest design found, so its gap bounds what the second really costs extra."""
     sides = [(point.label, point.design, point.facts.get("gap")) for point in study.points if point.design]
+    if study.kind == "sweep" and len(sides) > 1:
+        return doubt_sentence(sides[0], sides[-1])
     if study.kind not in PAIRS or len(sides) != 2 or not (doubt := doubt_sentence(*sides)):
         return ""
     (_, cheapest, gap), (name, other, _) = sides
@@ -173,8 +204,7 @@ def _sureness(study: Study) -> str:
         return f"Every design is proven to be within {_at_most(max(worst, PROVEN_GAP))} of the best possible."
     claim = "every design is at most {} from the best possible."
     if study.kind in CURVES:
-        side = side_label(study.points[0].facts["against"]).lower()
-        claim = f"no point's cost can be cut by more than {{}} without doing worse on {side}."
+        claim = "each point costs at most {} more than it has to."
     return f"Proven: {claim.format(_at_most(worst))}{advice * is_rough(study)}"
 
 

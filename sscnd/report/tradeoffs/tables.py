@@ -8,16 +8,16 @@ import pandas as pd
 
 from sscnd.model import INDICATORS, PILLARS, Design
 from sscnd.model.design import setups_of
-from sscnd.report.labels import heading, label, readable
-from sscnd.report.numbers import change, relative_change
+from sscnd.report.labels import heading, label, readable, rule_label
+from sscnd.report.numbers import change, is_number, relative_change
 from sscnd.report.tables import is_measured
 from sscnd.report.tradeoffs.pool_tables import weight_heading
-from sscnd.report.tradeoffs.sentences import CURVES, PAIRS, headline, one_unit, side_label, trade_sentence
+from sscnd.report.tradeoffs.sentences import CURVES, PAIRS, headline, one_unit, side_label, site_changes, trade_sentence
 from sscnd.report.whatif.tables import difference_frames
 from sscnd.report.workbook import Table
 from sscnd.studies.curve import COMBINED
 from sscnd.studies.study import Point, Study
-from sscnd.studies.sweep import value_text
+from sscnd.studies.swept import CHANGE, measure_of, value_text
 
 DESIGN, EXTRA_COST, CARBON_WEIGHT = "Design", "Extra cost (%)", "Carbon weight (%)"
 TITLES = {
@@ -86,7 +86,7 @@ def shown_indicators(designs: Sequence[Design]) -> list[str]:
 
 
 def side_heading(against: str) -> str:
-    return side_label(against) if against == COMBINED else heading(against)
+    return f"{side_label(against)} (cheapest = 100)" if against == COMBINED else heading(against)
 
 
 def marginal_heading(against: str, currency: str) -> str:
@@ -101,23 +101,29 @@ def marginal_cost(point: Point) -> float | None:
 
 
 def swept_numbers(study: Study) -> list[float] | None:
-    """A sweep's values, where all are numbers."""
+    """A sweep's values as planners count them, where all are numbers."""
     values = [point.facts["value"] for point in study.points]
-    return values if all(isinstance(v, int | float) and not isinstance(v, bool) for v in values) else None
+    if not all(map(is_number, values)):
+        return None
+    return [measure_of(study.points[0].facts["vary"]).shown(value) for value in values]
 
 
 def swept_heading(key: str, currency: str) -> str:
-    """What a sweep varies, with the unit of a scenario file."""
+    """What a sweep varies, with its unit."""
     section, name, *inner = key.split(".", 2)
-    words = ": ".join([label(name), *inner])
-    if name in ("tariff", "max_supplier_share"):
-        return f"{words} ({'rate' if name == 'tariff' else 'share'})"
-    if section != "rules":
-        return f"{words} ({'share of the weight' if section == 'weights' else 'factor'})"
-    money = currency or "money"
-    units = {"carbon_price": f"{money} per kg CO₂", "shortage_cost": f"{money} a unit", "max_carbon": "kg CO₂"}
-    counted_in = units.get(name) or heading(name.partition("_")[2] or "-", currency).partition("(")[2].rstrip(")")
-    return f"{words} ({counted_in})" if counted_in else words
+    words = ": ".join([rule_label(name) if section == "rules" else label(name), *inner])
+    words += " weight" if section == "weights" else ", change" if measure_of(key) == CHANGE else ""
+    shown_in = f"{currency * name.endswith(('cost', 'price')) * (section == 'rules')} {measure_of(key).unit}".strip()
+    return f"{words} ({shown_in})" if shown_in else words
+
+
+def side_value(point: Point, study: Study) -> float:
+    """The combined score has no unit, so it is counted against that of its curve's cheapest design."""
+    return float(100 * point.facts["value"] / (_cheapest(point, study).facts["value"] or 1.0))
+
+
+def _cheapest(point: Point, study: Study) -> Point:
+    return next(p for p in study.points if p.facts.get("carbon_weight") == point.facts.get("carbon_weight"))
 
 
 def _with_figures(leading: list[dict[str, Any]], designs: Sequence[Design | None]) -> pd.DataFrame:
@@ -136,13 +142,13 @@ def _with_figures(leading: list[dict[str, Any]], designs: Sequence[Design | None
 
 def _curve_columns(point: Point, study: Study) -> dict[str, Any]:
     facts, design = point.facts, point.design
-    cheapest = next(p.design for p in study.points if p.facts.get("carbon_weight") == facts.get("carbon_weight"))
+    cheapest = _cheapest(point, study).design
     assert design is not None and cheapest is not None
     row: dict[str, Any] = {CARBON_WEIGHT: 100 * facts["carbon_weight"]} if "carbon_weight" in facts else {}
     row |= {DESIGN: f"Point {facts['number']}"}
     row[EXTRA_COST] = 100 * relative_change(cheapest.indicators["cost"], design.indicators["cost"])
     if facts["against"] == COMBINED:
-        return row | {side_heading(COMBINED): facts["value"]}
+        return row | {side_heading(COMBINED): side_value(point, study)}
     rate = marginal_cost(point)
     return row | {marginal_heading(facts["against"], design.currency): float("nan") if rate is None else rate}
 
@@ -153,8 +159,12 @@ def _setting_columns(point: Point, study: Study) -> dict[str, Any]:
     if study.kind != "sweep":
         return {}
     currency = next((design.currency for design in study.designs.values()), "")
-    value = point.facts["value"]
-    return {swept_heading(point.facts["vary"], currency): value if swept_numbers(study) else value_text(value)}
+    key, at, numbers = point.facts["vary"], study.points.index(point), swept_numbers(study)
+    before = next((each.design for each in reversed(study.points[:at]) if each.design), None)
+    return {
+        swept_heading(key, currency): numbers[at] if numbers else value_text(key, point.facts["value"]),
+        "From the row above": site_changes(before, point.design) if before and point.design else "",
+    }
 
 
 def _remark(point: Point) -> str:

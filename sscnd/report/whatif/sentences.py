@@ -6,10 +6,18 @@ from typing import Any
 from sscnd.model import INDICATORS, Design
 from sscnd.model.goal import PROVEN_GAP
 from sscnd.report.labels import label
-from sscnd.report.numbers import amount, change, compact, percent, relative_change, verdict
+from sscnd.report.numbers import amount, change, percent, relative_change, verdict
 from sscnd.report.sentences import counted, shortage_sentence
 from sscnd.report.whatif.shipments import flows_sentence
-from sscnd.report.whatif.words import is_like_for_like, limit_step, limit_title, money, serves_less
+from sscnd.report.whatif.words import (
+    is_like_for_like,
+    limit_step,
+    limit_title,
+    money,
+    serves_less,
+    time_span,
+    unpriced_sentence,
+)
 from sscnd.studies.study import Study
 from sscnd.studies.whatif.limits import OTHER_FLOWS
 from sscnd.studies.whatif.stepwise import is_complete
@@ -41,13 +49,15 @@ def _payback(facts: Mapping[str, Any], design: Design, today: Design) -> str:
     a_year = f"{money(saving, design.currency)} a year {'less' if saving > 0 else 'more'} to run than today's network"
     running = f"This design costs {a_year if saving else 'the same to run as the network of today'}"
     if not one_off:
-        text = f"{running}, with nothing to pay for opening or closing."
+        text = (
+            f"{running}." if facts.get("unpriced_moves") else f"{running}, with nothing to pay for opening or closing."
+        )
     elif saving > 0:
-        years = facts["payback_years"]
-        time = f"{compact(years, 2)} years" if years >= 2 else f"{compact(12 * years, 2)} months"
+        time = time_span(facts["payback_years"])
         text = f"{running}. Opening and closing cost {money(one_off, design.currency)} once: the payback is {time}."
     else:
         text = f"{running}, so the {money(one_off, design.currency)} for opening and closing has no payback in cost."
+    text += unpriced_sentence(facts)
     if not is_like_for_like(today):
         text += (
             " That understates its case, since today's cost is for serving less. Give unmet demand a cost in the "

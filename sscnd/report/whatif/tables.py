@@ -21,7 +21,7 @@ from sscnd.report.whatif.words import (
     limit_label,
     limit_measure,
     limit_step,
-    no_payback,
+    payback_words,
     serves_less,
 )
 from sscnd.report.workbook import Table
@@ -104,13 +104,14 @@ def _baseline(study: Study, design: Design) -> Iterator[Table]:
 
 
 def _payback(facts: Mapping[str, float | None], today: Design) -> pd.DataFrame:
+    years, at_least = facts["payback_years"], ", at least" * bool(facts.get("unpriced_moves"))
     a_year = f"{today.currency} a year".strip()
     rows = [
         ("Running today's network", today.indicators["cost"], a_year),
         ("Running this design", facts["running_cost"], a_year),
         ("Saving", facts["saving"], a_year),
         ("Opening and closing, in full", facts["one_off_cost"], f"{today.currency} once".strip()),
-        ("Payback time", facts["payback_years"], no_payback(today) if facts["payback_years"] is None else "years"),
+        ("Payback time", years or None, "years" + at_least if years else payback_words(facts, today)),
     ]
     return pd.DataFrame(rows if facts["one_off_cost"] else rows[:3], columns=["Item", "Value", "Unit"])
 

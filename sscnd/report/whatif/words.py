@@ -5,7 +5,8 @@ from typing import Any
 
 from sscnd.model import Design
 from sscnd.report.labels import label, unit
-from sscnd.report.numbers import amount, verdict
+from sscnd.report.numbers import amount, change, compact, judged_change, verdict
+from sscnd.report.palette import VERDICT_COLOURS
 
 NOT_COMPARABLE = "Not comparable"
 EFFECTS = {
@@ -69,8 +70,30 @@ def serves_less(today: Design, design: Design) -> bool:
     return verdict("unmet_demand", today.unmet_demand, design.unmet_demand) == "better"
 
 
-def no_payback(today: Design) -> str:
-    return "Never" if is_like_for_like(today) else NOT_COMPARABLE
+def card_change(indicator: str, before: Design, after: Design, suffix: str = "") -> tuple[str, str]:
+    """A colour and words. Totals for unlike amounts of demand are not judged."""
+    pair = before.indicators[indicator], after.indicators[indicator]
+    if serves_less(before, after):
+        return VERDICT_COLOURS["same"], change(*pair) + suffix
+    return VERDICT_COLOURS[verdict(indicator, *pair)], judged_change(indicator, *pair) + suffix
+
+
+def payback_words(facts: Mapping[str, Any], today: Design) -> str:
+    years = facts["payback_years"]
+    if years is None and (facts["saving"] or facts["one_off_cost"]):
+        return "Never" if is_like_for_like(today) else NOT_COMPARABLE
+    if facts.get("unpriced_moves"):
+        return f"At least {time_span(years)}" if years else "Unknown"
+    return time_span(years) if years else "Nothing to repay"
+
+
+def unpriced_sentence(facts: Mapping[str, Any]) -> str:
+    count = facts.get("unpriced_moves")
+    return f" The case gives no cost for {count:,} of its openings and closures." if count else ""
+
+
+def time_span(years: float) -> str:
+    return f"{compact(years, 2)} years" if years >= 2 else f"{compact(12 * years, 2)} months"
 
 
 def money(value: float, currency: str) -> str:

@@ -13,6 +13,7 @@ from sscnd.model import Design, Scenario
 from sscnd.model.stages import MOST_STAGES, Future, Period
 
 RUNS_ON = 10  # years of the last period, so that a late investment can pay
+USUAL_DISCOUNT = 0.08
 DEMAND_SWING, ENERGY_SHOCK = 0.2, 0.5
 LARGE_SITES, LOSS_CHANCE, SHOCK_CHANCE = 3, 0.05, 0.1
 

@@ -16,6 +16,7 @@ from sscnd.model.arrays import Flags
 from sscnd.model.build import build_network
 from sscnd.model.network import TIERS, Network
 from sscnd.model.plan import Plan
+from sscnd.model.reliance import unpriced_moves
 from sscnd.solve.problem import Problem, prepare
 from sscnd.solve.runtime.clock import Clock, Stop
 from sscnd.solve.search import supervise
@@ -109,6 +110,14 @@ def best_flows(network: Network, running: Flags, clock: Clock) -> Plan | None:
         return None
 
 
+def with_sites_of_today(case: Case, scenario: Scenario, clock: Clock) -> Plan | None:
+    """Their best flows under a scenario's changes. Unlike the baseline's, no limit gives way to the shipments."""
+    unruled = replace(scenario, rules=prices_only(scenario.rules))
+    matched = match_shipments(case, unruled) if len(case.shipments) else None
+    network = matched.network if matched else build_network(case, unruled)
+    return best_flows(network, modes_today(matched) if matched else network.modes.existing, clock)
+
+
 def _in_time(work: Callable[[Clock], Found], clock: Clock) -> Found:
     found: list[Found] = []
     part = clock.part()
@@ -175,6 +184,7 @@ def _payback(case: Case, design: Design, today: Design) -> dict[str, Any]:
         "saving": saving,
         "payback_years": one_off / saving if saving > 0 else None,
         "unmet_demand": today.unmet_demand,
+        "unpriced_moves": sum(unpriced_moves(design, case).values()),
     }
 
 

@@ -1,52 +1,16 @@
 """Whether a case can be solved, in one message. It is green only if nothing stands in the way or is left open."""
 
-from dataclasses import dataclass
-
-import numpy as np
 import streamlit as st
 
-from sscnd.case import LEGS, TIERS, Case, CaseError
-from sscnd.errors import InputError
-from sscnd.model import Scenario
-from sscnd.model.build import build_network
-from sscnd.model.stages import FORECAST
+from sscnd.case import TIERS, Case, CaseError
 from sscnd.phrases import with_and
 from sscnd.report import for_markdown
 from sscnd.report.sentences import counted
-from sscnd.solve.diagnosis import direct_reasons
+from sscnd.ui.checkup import checkup
 from sscnd.ui.messages import bullets, list_box
 from sscnd.ui.rule_names import in_page_words
 
 MOST_REASONS = 3
-
-
-@dataclass(frozen=True)
-class Checkup:
-    """The legs that have lanes, and why plainly no network exists. No reasons prove nothing."""
-
-    legs: tuple[str, ...]
-    reasons: tuple[str, ...]
-
-
-def checkup(case: Case) -> Checkup:
-    return _checkup(case.fingerprint, case)
-
-
-@st.cache_resource(max_entries=32, show_spinner="Checking that it can be solved")
-def _checkup(fingerprint: str, _case: Case) -> Checkup:
-    try:
-        network = build_network(_case, Scenario(period=FORECAST))
-    except InputError as error:
-        return Checkup((), (str(error),))
-    return Checkup(
-        tuple(
-            LEGS[leg]
-            for leg in np.unique(
-                network.lanes.leg[np.not_equal(*network.stocks.place[[network.lanes.tail, network.lanes.head]])]
-            )
-        ),
-        tuple(direct_reasons(network)),
-    )
 
 
 def case_sentence(case: Case) -> str:

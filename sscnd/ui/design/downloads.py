@@ -8,9 +8,11 @@ from urllib.parse import urljoin
 
 import streamlit as st
 
-from sscnd.report import Table, csv_zip, file_name, to_geojson, write_excel
-from sscnd.report.html import design_report
+from sscnd.report import Table, csv_zip, file_name, to_geojson
+from sscnd.report.excel import write_judged
+from sscnd.report.html.design import judged_report
 from sscnd.ui.desk import Desk
+from sscnd.ui.yardsticks import yardsticks_of
 
 MEDIA_TYPES = {
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
@@ -32,8 +34,11 @@ def downloads(desk: Desk, explain: Callable[[Desk], Iterable[Table]] | None) -> 
 
     def workbook() -> bytes:
         buffer = io.BytesIO()
-        write_excel(case, design, buffer, extra())
+        write_judged(case, design, yardsticks_of(desk, desk.design_id), buffer, extra())
         return buffer.getvalue()
+
+    def page() -> str:
+        return judged_report(case, design, yardsticks_of(desk, desk.design_id), extra())
 
     def button(label: str, extension: str, build: Callable[[], str | bytes], about: str) -> None:
         st.download_button(
@@ -58,7 +63,7 @@ def downloads(desk: Desk, explain: Callable[[Desk], Iterable[Table]] | None) -> 
         st.subheader("Report", anchor=False)
         st.write("The map, the charts and the tables in one file, for someone who will not run this app.")
         about = "One HTML file that opens in any browser, also offline."
-        button("Download the report", "html", lambda: design_report(case, design, extra()), about)
+        button("Download the report", "html", page, about)
     with data:
         st.subheader("For other programs", anchor=False)
         with st.container(horizontal=True):

@@ -7,11 +7,11 @@ from sscnd.report.figures import service_curves
 from sscnd.report.service import service_sentence, service_table
 from sscnd.ui.charts import chart, table
 from sscnd.ui.desk import Desk
-from sscnd.ui.whatif import known_baseline
+from sscnd.ui.yardsticks import yardsticks_of
 
 
 def service_view(desk: Desk) -> None:
-    design, today = desk.design, known_baseline(desk)
+    design, today = desk.design, yardsticks_of(desk, desk.design_id).baseline
     st.markdown(for_markdown(service_sentence(design, today)))
     if len(shares := service_table({"This design": design} | ({"Today": today} if today else {}))):
         curves, figures = st.columns([3, 2], gap="medium")

@@ -5,9 +5,11 @@ import streamlit as st
 from sscnd.report import for_markdown, percent
 from sscnd.report.figures import convergence
 from sscnd.report.numbers import rounded_up
+from sscnd.ui.cards import indicator_cards
 from sscnd.ui.charts import chart
 from sscnd.ui.controls import solver_settings
-from sscnd.ui.design.views import design_summary
+from sscnd.ui.design.summary import design_summary, show_warnings
+from sscnd.ui.design.weight_prices import Basis, basis_of, presets, price_fields
 from sscnd.ui.desk import Desk
 from sscnd.ui.fragments import fragment
 from sscnd.ui.messages import errors_as_messages
@@ -17,9 +19,18 @@ from sscnd.ui.weights import weight_sliders
 from sscnd.workspace import Run
 
 
-@fragment
 def solve_form(desk: Desk) -> None:
-    scenario = weight_sliders(desk)
+    _form(desk, basis_of(desk))
+
+
+@fragment
+def _form(desk: Desk, basis: Basis) -> None:
+    sliders, beside = st.columns([3, 2], gap="medium")
+    with sliders:
+        scenario = weight_sliders(desk)
+    with beside, st.container(gap="xsmall"):
+        price_fields(desk, basis)
+        presets(desk)
     options = solver_settings("solve")
     can_resume = bool(desk.design_id) and not desk.design_info.out_of_date
     resume = can_resume and st.checkbox(
@@ -37,7 +48,7 @@ def solve_form(desk: Desk) -> None:
 
 
 def solve_progress(desk: Desk, run: Run) -> None:
-    """The best design so far, and how its score has fallen."""
+    """The best design so far, and how the search has closed in."""
     if not run.design_id:
         if run.active:
             st.caption("Looking for a first network.")
@@ -49,12 +60,12 @@ def solve_progress(desk: Desk, run: Run) -> None:
         about = "Open this design on the map."
         if not run.active and st.button("See the network", icon=":material/hub:", type="primary", help=about):
             open_design(desk, run.design_id)
-    design_summary(design, final=not run.active)
+    if run.active:
+        show_warnings(design)
+        indicator_cards(design)
+    else:
+        design_summary(desk, run.design_id)
     score = design.objective if run.objective is None else run.objective
-    gap = 1 - run.bound / score if run.active and run.bound and score else 0
-    margin = f" · at most {percent(rounded_up(gap))} from the best possible" if gap > 0 else ""
-    st.caption(
-        f"**Best score {score:.5g}**{margin}",
-        help="The score is the weighted sum of the eight indicators, each divided by its scale. Lower is better.",
-    )
+    if run.active and run.bound and score > run.bound:
+        st.caption(f"So far it is at most {percent(rounded_up(1 - run.bound / score))} from the best possible.")
     chart(convergence(run.trace, run.bound, until=run.seconds).update_layout(height=220), key="convergence")

@@ -1,52 +1,19 @@
-"""A design's summary, charts and tables."""
-
-from contextlib import suppress
+"""A design's charts and tables."""
 
 import pandas as pd
 import streamlit as st
 
 from sscnd.model import Design
 from sscnd.report import (
-    decisions_sentence,
     for_markdown,
-    optimality_sentence,
     scenario_table,
-    shortage_sentence,
     tables,
 )
 from sscnd.report.figures import breakdown_bars, sankey, utilisation_bars
 from sscnd.report.provenance import assumptions_table
-from sscnd.ui.cards import indicator_cards
 from sscnd.ui.charts import chart, table
-from sscnd.ui.controls import design_title
 from sscnd.ui.desk import Desk
 from sscnd.ui.fragments import fragment
-from sscnd.ui.provisional import mark_provisional
-from sscnd.workspace import NotFoundError
-
-
-def design_summary(design: Design, final: bool = True, against: Design | None = None) -> None:
-    """The indicators, unmet demand, open questions and, once the search is over, what to do and how sure that is."""
-    if shortage := shortage_sentence(design):
-        st.warning(for_markdown(shortage), icon=":material/production_quantity_limits:")
-    mark_provisional([design])
-    indicator_cards(design, against)
-    if final:
-        is_sure = design.status == "optimal" and not design.provisional
-        icon = ":green[:material/verified:]" if is_sure else ":material/info:"
-        decisions, optimality = for_markdown(decisions_sentence(design)), for_markdown(optimality_sentence(design))
-        st.markdown(f"**{decisions}**  \n{icon} {optimality}")
-
-
-def selected_summary(desk: Desk) -> None:
-    """The selected design's summary. That of a what-if shows what changed from the design that it started from."""
-    run, earlier = desk.workspace.runs.get(desk.design_info.run_id), None
-    if run.kind == "solve" and len(run.start) == 1:
-        with suppress(NotFoundError):  # it may have been deleted since
-            earlier = desk.workspace.designs.info(run.start[0])
-    design_summary(desk.design, against=desk.load_design(earlier.id) if earlier else None)
-    if earlier:
-        st.caption(f"Changes are from {for_markdown(design_title(earlier))}, which this run started from.")
 
 
 def goods(design: Design) -> list[str]:

@@ -4,6 +4,7 @@ from typing import Any
 
 import streamlit as st
 
+from sscnd.case import Case
 from sscnd.studies.siting.cover import MOST_SITES
 from sscnd.studies.siting.market import inbound_share, sites_of_today
 from sscnd.ui.desk import Desk
@@ -11,8 +12,14 @@ from sscnd.ui.messages import errors_as_messages
 from sscnd.ui.runs import launch
 
 
+def usual_options(case: Case) -> dict[str, Any]:
+    options: dict[str, Any] = {"sites": 8, "share": 0.9, "within": 500}
+    options |= {"inbound": round(inbound_share(case), 2)} if len(case.plants) else {}
+    return options | ({"keep_existing": True} if len(sites_of_today(case)) else {})
+
+
 def suggest_form(desk: Desk) -> None:
-    case, options = desk.case, dict[str, Any]()
+    options = usual_options(desk.case)
 
     def number(name: str, label: str, span: tuple[Any, ...], about: str, width: int = 130) -> Any:
         key = f"suggest_{name}_{desk.case_id}"
@@ -20,19 +27,21 @@ def suggest_form(desk: Desk) -> None:
         return st.number_input(label, *span, **common)
 
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        options["sites"] = number("sites", "Up to sites", (1, MOST_SITES, 8), "The curve runs from 1 to this.")
+        options["sites"] = number(
+            "sites", "Up to sites", (1, MOST_SITES, options["sites"]), "The curve runs from 1 to this."
+        )
         about = "Also finds the fewest sites that put this much of the demand within this distance."
         with st.container(horizontal=True, vertical_alignment="bottom", gap="xxsmall", width="content"):
-            options["share"] = number("share", "Serve (%)", (1, 100, 90), about, 110) / 100
-            options["within"] = number("within", "within (km)", (1, 40_000, 500, 50), about)
-        if len(case.plants):
+            options["share"] = number("share", "Serve (%)", (1, 100, round(100 * options["share"])), about, 110) / 100
+            options["within"] = number("within", "within (km)", (1, 40_000, options["within"], 50), about)
+        if "inbound" in options:
             about = (
                 "Freight from the nearest plant to a site, as a part of the rate for deliveries. Full loads cost less. "
                 "0 leaves the plants out; at 100 no detour through a warehouse pays."
             )
-            span = (0, 100, round(100 * inbound_share(case)), 5)
+            span = (0, 100, round(100 * options["inbound"]), 5)
             options["inbound"] = number("inbound", "Inbound rate (%)", span, about, 150) / 100
-        if len(sites_of_today(case)):
+        if "keep_existing" in options:
             about = "New sites then serve beside those that deliver today."
             options["keep_existing"] = st.toggle("Keep existing sites", True, help=about, key=f"keep_{desk.case_id}")
         about = "Search for the points of least freight, in the background."

@@ -6,16 +6,14 @@ from typing import Any
 
 import streamlit as st
 
-from sscnd.errors import InputError
-from sscnd.model import Scenario
-from sscnd.model.stages import FORECAST, Future, Period
-from sscnd.report import amount, for_markdown
+from sscnd.model.stages import Future, Period
+from sscnd.report import for_markdown
 from sscnd.report.labels import KG_PER_TONNE
-from sscnd.studies.stacks.drafting import RUNS_ON, Outlook, large_sites, made_futures
-from sscnd.studies.whatif.today import baseline, has_today
+from sscnd.studies.stacks.drafting import RUNS_ON, USUAL_DISCOUNT, Outlook, large_sites, made_futures
 from sscnd.ui.desk import Desk
 from sscnd.ui.messages import errors_as_messages
 from sscnd.ui.stacks.stage_table import use_stages
+from sscnd.ui.yardsticks import carbon_today
 
 TRENDS = {
     "demand": "Growth",
@@ -24,7 +22,6 @@ TRENDS = {
     "unit_cost": "Unit costs",
 }
 SHOCKS = {"demand": "Demand up and down", "energy": "Energy price shock"}
-BASELINE_SECONDS = 60
 
 
 def _number(desk: Desk, label: str, span: tuple[Any, ...], about: str, width: int = 150, **options: Any) -> Any:
@@ -50,7 +47,7 @@ def periods_form(desk: Desk) -> None:
         )
         step = _number(desk, "Years a period", (1, 20, 2), "Sites change at the start of a period.", 140)
         about = "What a payment loses for each year that it is put off."
-        discount = _number(desk, "Discount rate (%)", (0.0, 100.0, 8.0, 1.0), about, format="%g")
+        discount = _number(desk, "Discount rate (%)", (0.0, 100.0, 100 * USUAL_DISCOUNT, 1.0), about, format="%g")
         about = "The most for opening and closing in any one period."
         limit = _number(
             desk, _priced("Investment limit", desk), (0.0, None, None), about, 190, placeholder="None", format="%.12g"
@@ -73,32 +70,12 @@ def periods_form(desk: Desk) -> None:
             type="secondary" if desk.scenario.periods else "primary",
             help="Fill the table from these figures.",
         ):
-            periods = outlook.periods(None if cut is None else _carbon_today(desk))
+            periods = outlook.periods(None if cut is None else carbon_today(desk))
         if desk.case.periods and st.button("Use the case's periods", help="One year each, with the case's own rows."):
             periods = tuple(Period(name=name, max_investment=limit) for name in desk.case.periods)
         if periods:
             timing = {"discount_rate": discount / 100, "carbon_budget": budget and budget * KG_PER_TONNE}
             use_stages(desk, replace(desk.scenario, periods=periods, **timing))
-
-
-def _carbon_today(desk: Desk) -> float:
-    if not has_today(desk.case):
-        raise InputError(
-            "A cut in per cent needs a network of today. Mark the existing sites, or add the shipments. Or leave the "
-            "cut blank, and enter each period's cap in the table."
-        )
-    with st.spinner("Working out today's carbon"):
-        today = baseline(desk.case, Scenario(period=FORECAST), seconds=BASELINE_SECONDS)
-    if not (carbon := today.indicators["carbon"]):
-        raise InputError(
-            "The case has no figures for carbon, so there is none to cut. Add them, or leave the cut blank."
-        )
-    if today.unmet_demand:
-        unmet = amount("quantity", today.unmet_demand)
-        desk.notices.append(
-            f"Today's network leaves {unmet} unmet, so a cut against its carbon is harder than it looks."
-        )
-    return carbon
 
 
 def futures_form(desk: Desk) -> None:

@@ -4,13 +4,14 @@ from collections.abc import Sequence
 
 import streamlit as st
 
+from sscnd.phrases import with_and
 from sscnd.report import file_name, for_markdown
 from sscnd.report.html import comparison_report
 from sscnd.report.tradeoffs import comparison_tables, designs_table, trade_sentence, write_comparison
 from sscnd.report.tradeoffs.figures import change_bars
 from sscnd.report.tradeoffs.sentences import doubt_sentence, shortage_warning
 from sscnd.ui.charts import chart, table
-from sscnd.ui.controls import design_picker, design_title, solver_settings
+from sscnd.ui.controls import design_picker, full_title, solver_settings, titles_of_all_cases
 from sscnd.ui.desk import Desk
 from sscnd.ui.navigation import page_link
 from sscnd.ui.provisional import mark_provisional
@@ -58,12 +59,12 @@ def draw_pair(desk: Desk, run: Run, stored: StoredStudy) -> None:
 def two_view(desk: Desk) -> None:
     if not _has_two(desk):
         return
-    other = next(info.id for info in desk.designs() if info.id != desk.design_id)
+    ours, other, *_ = sorted(titles_of_all_cases(desk), key=lambda design_id: design_id != desk.design_id)
     left, right = st.columns(2)
     with left:
         first = design_picker(desk, "First design", "first_design", other)
     with right:
-        second = design_picker(desk, "Second design", "second_design")
+        second = design_picker(desk, "Second design", "second_design", ours)
     designs = [desk.load_design(design_id) for design_id in (first, second)]
     if not _comparable(desk, [first, second]):
         return
@@ -81,7 +82,7 @@ def two_view(desk: Desk) -> None:
 def many_view(desk: Desk) -> None:
     if not _has_two(desk):
         return
-    titles = {info.id: design_title(info) for info in desk.designs()}
+    titles = titles_of_all_cases(desk)
     about = "Changes are shown from the first one that you choose."
     key, first_few = f"many_designs_{desk.case_id}", list(titles)[:_FIRST_CHOSEN]
     ids = st.multiselect("Designs", titles, first_few, titles.__getitem__, key=key, help=about)
@@ -115,7 +116,7 @@ def _side_by_side(desk: Desk, ids: Sequence[int], labels: tuple[str, str], title
 
 
 def _has_two(desk: Desk) -> bool:
-    if len(desk.designs()) < 2:
+    if len(titles_of_all_cases(desk)) < 2:
         st.info(
             "This needs two designs. Run the comparison on the first tab, or solve twice.", icon=":material/lightbulb:"
         )
@@ -127,10 +128,16 @@ def _comparable(desk: Desk, ids: Sequence[int]) -> bool:
     """Warn of what makes designs unlike. Costs in different currencies cannot be compared at all."""
     designs = [desk.load_design(design_id) for design_id in ids]
     if len({design.currency for design in designs}) > 1:
-        st.error("The case's currency was changed between these designs. Choose others.", icon=":material/error:")
+        money = with_and(sorted({design.currency or "no currency" for design in designs}))
+        text = f"These designs count money in {money}. Choose others, or give their cases one currency."
+        st.error(for_markdown(text), icon=":material/error:")
         return False
     mark_provisional(designs)
-    if len({design.case_fingerprint for design in designs}) > 1:
+    if len({desk.workspace.designs.info(design_id).case_id for design_id in ids}) > 1:
+        st.caption(
+            "These are of different cases, whose data explain part of the difference. Sites are matched by name."
+        )
+    elif len({design.case_fingerprint for design in designs}) > 1:
         st.warning("The case was edited between these designs, so their data differ.", icon=":material/history:")
     counted = [
         (d.scenario.changes, d.scenario.rules.carbon_price or 0, d.scenario.rules.shortage_cost) for d in designs
@@ -143,7 +150,7 @@ def _comparable(desk: Desk, ids: Sequence[int]) -> bool:
 
 
 def _title(desk: Desk, design_id: int) -> str:
-    return design_title(desk.workspace.designs.info(design_id))
+    return full_title(desk, desk.workspace.designs.info(design_id))
 
 
 def _comparison_download(desk: Desk, ids: Sequence[int]) -> None:

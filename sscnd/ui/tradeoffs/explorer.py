@@ -21,8 +21,9 @@ from sscnd.ui.fragments import fragment
 from sscnd.ui.messages import errors_as_messages
 from sscnd.ui.provisional import mark_provisional
 from sscnd.ui.runs import current_run, launch, run_panel
-from sscnd.ui.tradeoffs.picking import design_buttons, design_chart, design_rows, figures_of, workbook_button
-from sscnd.ui.tradeoffs.studies import known_scales, start_study
+from sscnd.ui.scales import known_scales
+from sscnd.ui.tradeoffs.picking import design_buttons, design_chart, design_rows, figures_of, show_peek, workbook_button
+from sscnd.ui.tradeoffs.studies import start_study
 from sscnd.ui.weights import weight_sliders
 from sscnd.workspace import Run
 
@@ -73,6 +74,7 @@ def explorer_view(desk: Desk) -> None:
     ids = {at: info.id for at, info in enumerate(members)}
     explored = any(_covers_pool(desk, run) for run in desk.workspace.runs.all(desk.case_id, kind="weight_grid"))
     _explore(desk, _Known(Pool(members, scales), ids, names, desk.case.settings.currency, explored))
+    show_peek(desk)
 
 
 def _covers_pool(desk: Desk, run: Run) -> bool:

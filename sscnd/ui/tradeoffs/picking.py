@@ -13,7 +13,7 @@ from sscnd.model import Design
 from sscnd.report import file_name, for_markdown, shortage_sentence, write_excel
 from sscnd.ui.cards import indicator_cards
 from sscnd.ui.charts import chart, table
-from sscnd.ui.controls import design_title
+from sscnd.ui.controls import full_title
 from sscnd.ui.desk import Desk
 from sscnd.ui.fragments import minding_deletions
 from sscnd.ui.maps import network_map
@@ -49,8 +49,8 @@ def design_rows(desk: Desk, frame: pd.DataFrame, key: str, ids: Sequence[int | N
 
 def show_peek(desk: Desk) -> None:
     """Keep the dialog of the clicked design open until it is dismissed. A page calls this last."""
-    if st.session_state.get(_PEEK) == desk.design_id:
-        _peek(desk)
+    if (peek := st.session_state.get(_PEEK)) and peek[0] == desk.design_id:
+        _peek(desk, peek[1])
 
 
 def design_buttons(desk: Desk, design_id: int, key: str) -> None:
@@ -94,8 +94,9 @@ def _pick(desk: Desk, design_id: int | None, peek: bool) -> None:
     st.session_state[_CLICKS] = st.session_state.get(_CLICKS, 0) + 1
     if design_id:
         with suppress(NotFoundError):
-            desk.use_design(design_id)
-            st.session_state[_PEEK] = design_id if peek else None
+            if desk.workspace.designs.info(design_id).case_id == desk.case_id:  # or the tab would lose its scenario
+                desk.use_design(design_id)
+            st.session_state[_PEEK] = (desk.design_id, design_id) if peek else None
     st.rerun()  # the page's heading names the design, and lies outside any fragment
 
 
@@ -105,10 +106,11 @@ def _end_peek() -> None:
 
 @st.dialog("The design that you clicked", width="large", on_dismiss=_end_peek)
 @minding_deletions
-def _peek(desk: Desk) -> None:
+def _peek(desk: Desk, design_id: int) -> None:
+    design, title = desk.load_design(design_id), full_title(desk, desk.workspace.designs.info(design_id))
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.markdown(f"**{for_markdown(design_title(desk.design_info))}**", width="stretch")
-        design_buttons(desk, desk.design_id, "peek")
-    mark_provisional([desk.design], key="peek")
-    figures_of(desk.design)
-    map_of(desk, desk.design_id, "peek_map")
+        st.markdown(f"**{for_markdown(title)}**", width="stretch")
+        design_buttons(desk, design_id, "peek")
+    mark_provisional([design], key="peek")
+    figures_of(design)
+    map_of(desk, design_id, "peek_map")

@@ -1,20 +1,14 @@
 """What the trade-off views share: starting a study, and showing one from the workspace."""
 
 from collections.abc import Callable, Mapping
-from functools import lru_cache
 from typing import Any
 
 import streamlit as st
 
-from sscnd.case import Case
-from sscnd.model import Scenario
 from sscnd.report import for_markdown
 from sscnd.report.tradeoffs import headline, write_study
 from sscnd.report.tradeoffs.sentences import is_proven, is_rough, shortage_warning
 from sscnd.report.tradeoffs.tables import points_table
-from sscnd.solve.problem import prepare
-from sscnd.solve.runtime.clock import Clock
-from sscnd.solve.task import Options
 from sscnd.studies.pool import Pool
 from sscnd.studies.timing import FULL_SECONDS
 from sscnd.ui.controls import solver_settings
@@ -24,11 +18,10 @@ from sscnd.ui.provisional import mark_provisional
 from sscnd.ui.rule_names import in_page_words
 from sscnd.ui.runs import current_run, launch, run_panel, watch
 from sscnd.ui.tradeoffs.picking import design_rows, show_peek, workbook_button
-from sscnd.version import __version__
 from sscnd.workspace import Run, StoredStudy
 
-PAGE_OF = {kind: kind.capitalize() for kind in ("compare", "suggest", "roadmap", "hedge")}
-PAGE_OF |= dict.fromkeys(("sweep", "weight_grid"), "Weights")
+PAGE_OF = {kind: kind.capitalize() for kind in ("compare", "suggest", "sweep", "roadmap", "hedge")}
+PAGE_OF["weight_grid"] = "Weights"
 PAGE_OF |= dict.fromkeys(("pareto", "best_within", "carbon_curves"), "Pareto")
 MOST_STARTS = 12
 LONGER = 2
@@ -47,7 +40,7 @@ def show_views(desk: Desk, key: str, views: Mapping[str, Callable[[Desk], None]]
 
 def study_form() -> tuple[Any, dict[str, Any]]:
     """A row for a study's own controls, and the solver's settings beside it."""
-    form, settings = st.columns([3, 1])
+    form, settings = st.columns([5, 1])
     with settings:
         st.space(12)  # level with the controls, which have labels above them
         options = solver_settings("study", seconds=None)
@@ -130,27 +123,6 @@ def study_details(desk: Desk, run: Run, stored: StoredStudy) -> None:
         points["Remark"] = points["Remark"].map(in_page_words)
     design_rows(desk, points, f"points_{run.id}", ids)
     st.caption(for_markdown(" ".join(("Click a row to see its design.", *stored.study.notes))))
-
-
-def known_scales(desk: Desk) -> Mapping[str, float] | None:
-    """The present scenario's scales, from the latest run that shares its scaling. Range scales take searches."""
-    for run in desk.workspace.runs.all(desk.case_id):
-        if run.design_id and not run.out_of_date and _scaling(run.scenario) == _scaling(desk.scenario):
-            design = desk.load_design(run.design_id)
-            if design.version == __version__ or desk.scenario.scaling == "range":
-                return design.scales
-            return _worst_chain_scales(desk.case, tuple(desk.scenario.scales.items()))
-    return None
-
-
-@lru_cache(4)
-def _worst_chain_scales(case: Case, stated: tuple[tuple[str, float], ...]) -> Mapping[str, float]:
-    """In place of those in a design from another version, which may have reckoned them otherwise."""
-    return prepare(case, Scenario(scales=dict(stated)).cost_only(), Options(), Clock()).scales
-
-
-def _scaling(scenario: Scenario) -> tuple[object, ...]:
-    return scenario.scaling, scenario.scales
 
 
 def _front_runners(desk: Desk) -> list[int]:

@@ -1,28 +1,33 @@
-"""Sweep one weight, rule or change."""
+"""Sweep one change, rule or weight."""
 
+from typing import Any
+
+import numpy as np
 import streamlit as st
 
+from sscnd.model import INDICATORS, Rules
 from sscnd.model.changes import changeable_names
-from sscnd.report import label
 from sscnd.report.tradeoffs.figures import sweep_panels
 from sscnd.report.tradeoffs.tables import swept_heading
-from sscnd.studies.sweep import KEYS, SITE_RULES, parse_values
+from sscnd.studies.swept import KEYS, SITE_RULES, Measure, measure_of
+from sscnd.studies.whatif.site_rules import site_spellings
+from sscnd.ui.against_today import against_today, measure_against_today
 from sscnd.ui.desk import Desk
-from sscnd.ui.messages import errors_as_messages
-from sscnd.ui.tradeoffs.picking import design_chart
+from sscnd.ui.tradeoffs.picking import design_chart, show_peek
 from sscnd.ui.tradeoffs.studies import findings, start_study, study_details, study_form, study_panel
 from sscnd.workspace import Run, StoredStudy
 
-_SUGGESTED = {
-    "weights": "0, 0.2, 0.4, 0.6, 0.8, 1",
-    "changes": "0.8, 0.9, 1, 1.1, 1.2",
-    "changes.tariff": "0, 0.1, 0.25, 0.5",
-    "rules.max_supplier_share": "0.4, 0.6, 0.8, 1",
-    "rules.carbon_price": "0, 0.1, 0.2, 0.5, 1",
-    "rules.single_sourcing": "no, yes",
-    "rules.whole_units": "no, yes",
+USUAL_STEPS, MOST_STEPS = 5, 50
+_ORDER = ("changes", "rules", "weights")
+# From and to, as shown.
+_SPANS = {
+    "weights": (0, 100),
+    "changes": (0, 20),
+    "changes.capacity": (0, -40),
+    "changes.tariff": (0, 40),
+    "rules.max_supplier_share": (100, 40),
+    "rules.carbon_price": (0, 200),
 }
-_SECTIONS = {"weights": "Weight", "rules": "Rule", "changes": "Change"}
 
 
 def sweep_view(desk: Desk) -> None:
@@ -31,21 +36,21 @@ def sweep_view(desk: Desk) -> None:
     with form:
         key = st.selectbox(
             "Vary",
-            KEYS,
-            format_func=lambda key: f"{_SECTIONS[key.partition('.')[0]]}: {swept_heading(key, currency)}",
+            sorted(KEYS, key=lambda key: _ORDER.index(key.partition(".")[0])),
+            format_func=lambda key: swept_heading(key, currency),
             key="vary",
-            help="Everything else stays as in the scenario.",
+            help="A change, a rule or a weight. Everything else stays as in the scenario.",
             persist_state="session",
-            width=330,
+            width=250,
         )
         key = _narrowed(desk, key)
-        values = _sites(desk, key) if key in SITE_RULES else _text(desk, key)
-        asked = st.button("Sweep", type="primary", help="Find the best design for each value.", disabled=not values)
+        values = _values(desk, key)
+        about = "Find the best design for each value."
+        asked = st.button("Sweep", type="primary", help=about, disabled=len(values) < 2)
     if asked:
-        with errors_as_messages():
-            own = {"vary": key, "values": parse_values(key, values) if isinstance(values, str) else [None, *values]}
-            start_study(desk, "sweep", f"Sweep of {label(key.split('.')[1]).lower()}", options | own)
-    study_panel(desk, "sweep", _draw, "See how the best design changes with one weight, rule or change.")
+        start_study(desk, "sweep", swept_heading(key, currency), options | {"vary": key, "values": values})
+    study_panel(desk, "sweep", _draw, "See how the best design, and its sites, change with one figure.")
+    show_peek(desk)
 
 
 def _narrowed(desk: Desk, key: str) -> str:
@@ -54,38 +59,59 @@ def _narrowed(desk: Desk, key: str) -> str:
         return key
     names, about = changeable_names(desk.case)[name], "Change the figure of one product, place, group or energy only."
     if name == "tariff":
-        return f"{key}.{st.selectbox('On goods that leave', names, help='A country, a group or a place.', width=180)}"
-    only = st.selectbox("Only for", names, None, placeholder="All", help=about, width=180)
+        return f"{key}.{st.selectbox('On goods that leave', names, help='A country, a group or a place.', width=160)}"
+    only = st.selectbox("Only for", names, None, placeholder="All", help=about, width=160)
     return f"{key}.{only}" if only else key
 
 
-def _sites(desk: Desk, key: str) -> list[str]:
-    places = desk.case.places()
-    places = places[places["tier"].isin(["plant", "distributor"])]
-    names = places["name"].mask(places["name"].duplicated(keep=False), places["tier"] + ":" + places["name"])
-    about = "Each is forced in turn, and set beside the design without this rule."
-    return st.multiselect("Sites", names, key=f"values_{key}_{desk.case_id}", help=about, width=300)
+def _values(desk: Desk, key: str) -> list[Any]:
+    name = key.split(".")[1]
+    if key in SITE_RULES:
+        about = "Each is forced in turn, and set beside the design without this rule."
+        sites = site_spellings(desk.case).values()
+        return [None, *st.multiselect("Sites", sites, key=f"values_{key}_{desk.case_id}", help=about, width=300)]
+    if isinstance(getattr(Rules, name, None), bool):
+        return [False, True]
+    limited = name.partition("_")[2] if key.startswith("rules.") and name.startswith(("max_", "min_")) else ""
+    if limited in INDICATORS and against_today(desk) and (measure := measure_against_today(desk, limited)):
+        return _steps(f"{key}_today", measure, (0, 20 if limited == "jobs" else -20))
+    measure = measure_of(key)
+    span = _SPANS.get(".".join(key.split(".")[:2])) or _SPANS.get(key.partition(".")[0]) or _near_design(desk, limited)
+    values = _steps(f"{key}_{desk.case_id}", measure, span)
+    return list(dict.fromkeys(map(round, values))) if limited in ("plants", "distributors") else values
 
 
-def _text(desk: Desk, key: str) -> str:
-    about = 'A list such as "100, 200, 500", or FIRST:LAST:COUNT for evenly spaced values. "none" switches a rule off.'
-    about += " A weight is a share from 0 to 1, and a change is a factor: 1.1 is 10% more. A tariff of 0.25 is 25%."
-    return st.text_input("Values", _suggested(desk, key), key=f"values_{key}_{desk.case_id}", help=about, width=230)
+def _steps(key: str, measure: Measure, span: tuple[float | None, float | None]) -> list[float]:
+    common: dict[str, Any] = {"persist_state": "session", "width": 92}
+    first, last = (
+        st.number_input(
+            f"{title}{' (%)' * (measure.unit == '%')}",
+            value=None if usual is None else float(usual),
+            step=1.0,
+            format="%.10g",
+            key=f"{title}_{key}",
+            help=f"The {which} value, in the unit of what is varied.",
+            **common,
+        )
+        for title, which, usual in zip(("From", "To"), ("first", "last"), span, strict=True)
+    )
+    about = "The number of values, the first and the last included."
+    steps = st.number_input("Steps", 2, MOST_STEPS, USUAL_STEPS, key="sweep_steps", help=about, **common)
+    if first is None or last is None:
+        return []
+    return list(dict.fromkeys(measure.stored(float(f"{value:.6g}")) for value in np.linspace(first, last, steps)))
 
 
-def _suggested(desk: Desk, key: str) -> str:
-    """Values around the selected design's own figure, where the rule limits one."""
-    side, _, subject = key.partition(".")[2].partition("_")
-    if usual := _SUGGESTED.get(".".join(key.split(".")[:2])) or _SUGGESTED.get(key.partition(".")[0]):
-        return usual
+def _near_design(desk: Desk, limited: str) -> tuple[float | None, float | None]:
+    """From the selected design's own figure, where a rule limits one."""
     if not desk.design_id:
-        return ""
+        return None, None
     info = desk.design_info
-    if subject in info.indicators:
-        now = info.indicators[subject]
-        return f"{now * (0.8 if side == 'max' else 1.2):.3g}:{now:.3g}:5"
-    count = sum(f"{tier}s" == subject for tier, *_ in info.running)
-    return ", ".join(map(str, range(max(count - 2, 1), count + 3))) if count else ""
+    if limited in info.indicators:
+        now = measure_of(f"rules.max_{limited}").shown(info.indicators[limited])
+        return float(f"{now:.2g}"), float(f"{now * (1.2 if limited == 'jobs' else 0.8):.2g}")
+    count = sum(f"{tier}s" == limited for tier, *_ in info.running)
+    return (max(count - 2, 1), count + 2) if count else (None, None)
 
 
 def _draw(desk: Desk, run: Run, stored: StoredStudy) -> None:

@@ -2,6 +2,6 @@
 
 from sscnd.ui.whatif.answers import explanation_tables
 from sscnd.ui.whatif.site_actions import site_actions
-from sscnd.ui.whatif.today import baseline_panel, known_baseline
+from sscnd.ui.whatif.today import baseline_panel
 
-__all__ = ["baseline_panel", "explanation_tables", "known_baseline", "site_actions"]
+__all__ = ["baseline_panel", "explanation_tables", "site_actions"]

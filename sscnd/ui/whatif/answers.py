@@ -16,6 +16,7 @@ from sscnd.ui.charts import table
 from sscnd.ui.desk import Desk
 from sscnd.ui.rule_names import in_page_words
 from sscnd.ui.runs import launch
+from sscnd.ui.yardsticks import is_about
 from sscnd.workspace import Run
 
 
@@ -31,13 +32,7 @@ def ask_why(desk: Desk, site: Site, runs: bool, settings: Mapping[str, Any] | No
 
 def runs_about_design(desk: Desk, kind: str) -> list[Run]:
     """Newest first."""
-    runs = [run for run in desk.workspace.runs.all(desk.case_id, kind=kind) if run.start[:1] == (desk.design_id,)]
-    return [run for run in runs if kind != "baseline" or _has_same_shipments(desk, run)]
-
-
-def _has_same_shipments(desk: Desk, run: Run) -> bool:
-    """Other shipments leave a design up to date, but not its baseline."""
-    return desk.workspace.cases.load(run.case_id, run.case_version).shipments.equals(desk.design_case.shipments)
+    return [run for run in desk.workspace.runs.all(desk.case_id, kind=kind) if is_about(desk, run, desk.design_id)]
 
 
 def explanation_tables(desk: Desk) -> list[Table]:

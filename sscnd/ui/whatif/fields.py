@@ -7,6 +7,8 @@ import streamlit as st
 
 from sscnd.errors import ScenarioError
 from sscnd.model import Scenario
+from sscnd.report.numbers import as_typed
+from sscnd.studies.swept import Measure, measure_of
 from sscnd.ui.desk import Desk
 
 SHOWN_DIGITS = 12  # enough for any figure typed, and too few to show the rounding of a change of unit
@@ -31,20 +33,27 @@ def tidy(number: float) -> float:
 
 
 def number_field(
-    desk: Desk, path: str, label: str, about: str, *, blank: str = "No limit", size: float = 1.0, whole: bool = False
+    desk: Desk,
+    path: str,
+    label: str,
+    about: str,
+    *,
+    blank: str = "No limit",
+    measure: Measure | None = None,
+    whole: bool = False,
 ) -> None:
-    """An optional number, such as "rules.max_carbon". One of what the planner types is `size` in the scenario."""
+    """An optional number, such as "rules.max_carbon", by default in the unit that planners count it in."""
     section, name = path.split(".")
-    stated = desk.scenario.to_dict().get(section, {}).get(name)
+    stated, measure = desk.scenario.to_dict().get(section, {}).get(name), measure or measure_of(path)
 
     def edit(scenario: Scenario, typed: float | None) -> Scenario:
-        return scenario.with_value(path, None if typed is None else tidy(typed * size))
+        return scenario.with_value(path, None if typed is None else measure.stored(typed))
 
-    shown = stated if stated is None or whole else tidy(stated / size)
-    kind: dict[str, Any] = (
-        {"min_value": 0} if whole else {"min_value": 0.0, "step": 1.0, "format": f"%.{SHOWN_DIGITS}g"}
-    )
-    st.number_input(label, value=None, placeholder=blank, help=about, **kind, **bound(desk, path, shown, edit))
+    shown = stated if stated is None or whole else as_typed(measure.shown(stated))
+    least = measure.shown(0.0)
+    kind: dict[str, Any] = {"min_value": 0} if whole else {"min_value": least, "step": 1.0, "format": "%.12g"}
+    binding = bound(desk, path + " against today" * bool(measure.zero), shown, edit)
+    st.number_input(label, value=None, placeholder=blank, help=about, **kind, **binding)
 
 
 def switch_field(desk: Desk, rule: str, label: str, about: str) -> None:

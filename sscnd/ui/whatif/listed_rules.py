@@ -9,8 +9,8 @@ from sscnd.errors import ScenarioError
 from sscnd.model import Scenario
 from sscnd.model.scenario import SITE_TIERS, Count, Service
 from sscnd.report import for_markdown
+from sscnd.report.labels import rule_label
 from sscnd.ui.desk import Desk
-from sscnd.ui.rule_names import RULE_NAMES
 from sscnd.ui.whatif.fields import bound, tidy
 
 USUAL_DISTANCES = (50, 100, 200, 300, 500, 800, 1000, 1500)
@@ -26,7 +26,7 @@ def service_levels(desk: Desk) -> None:
 
     chosen = list(dict.fromkeys(f"{level.within:.10g} km" for level in levels))
     st.multiselect(
-        f"{RULE_NAMES['service']}: a share of the demand within",
+        f"{rule_label('service')}: a share of the demand within",
         list(dict.fromkeys([*(f"{km} km" for km in USUAL_DISTANCES), *chosen])),
         placeholder="Choose or type a distance",
         accept_new_options=True,
@@ -56,7 +56,7 @@ def group_counts(desk: Desk) -> None:
 
     about = "A group is a label in the case's group column, or a country. Choose some, then limit their running sites."
     binding = bound(desk, "rules.counts", list(dict.fromkeys(map(_title, counts))), choose)
-    st.multiselect(RULE_NAMES["counts"], offered, placeholder="None", help=about, **binding)
+    st.multiselect(rule_label("counts"), offered, placeholder="None", help=about, **binding)
     for at, count in enumerate(counts):
         for column, side, words in zip(st.columns(2), ("min", "max"), ("least", "most"), strict=True):
 

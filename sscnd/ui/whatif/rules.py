@@ -5,12 +5,13 @@ from dataclasses import replace
 import streamlit as st
 
 from sscnd.model import INDICATORS, Scenario
-from sscnd.report import amount, for_markdown, heading, label
-from sscnd.report.labels import CARBON_UNIT, KG_PER_TONNE, MEANINGS
+from sscnd.report import amount, for_markdown
+from sscnd.report.labels import CARBON_UNIT, MEANINGS, rule_label
+from sscnd.report.tradeoffs.tables import swept_heading
 from sscnd.studies.whatif.site_rules import FORCES, Force, force, site_spellings, sites_by_spelling
+from sscnd.ui.against_today import against_today, measure_against_today
 from sscnd.ui.desk import Desk
 from sscnd.ui.messages import errors_as_messages
-from sscnd.ui.rule_names import RULE_NAMES
 from sscnd.ui.whatif.fields import bound, number_field, switch_field
 
 SITE_RULES = {
@@ -29,7 +30,7 @@ def sites_view(desk: Desk) -> None:
         for column, key in zip(st.columns(2), (f"min_{tier}", f"max_{tier}"), strict=True):
             with column:
                 about = f"How many {tier} run in the design, kept and newly opened together."
-                number_field(desk, f"rules.{key}", RULE_NAMES[key], about, whole=True)
+                number_field(desk, f"rules.{key}", rule_label(key), about, whole=True)
 
 
 def _counts_distributors(desk: Desk) -> bool:
@@ -50,7 +51,7 @@ def _site_rule(desk: Desk, rule: Force) -> None:
                 scenario = force(case, scenario, known[text], rule)  # which takes it out of the opposite rule
         return scenario
 
-    title, about = RULE_NAMES[rule], SITE_RULES[rule]
+    title, about = rule_label(rule), SITE_RULES[rule]
     binding = bound(desk, f"rules.{rule}", chosen, edit)
     st.multiselect(title, titles, format_func=titles.__getitem__, placeholder="None", help=about, **binding)
 
@@ -59,14 +60,14 @@ def service_view(desk: Desk) -> None:
     left, right = st.columns(2)
     with left:
         about = "No customer is served from further away than this. It counts the last leg only."
-        number_field(desk, "rules.max_distance", f"{RULE_NAMES['max_distance']} (km)", about)
+        number_field(desk, "rules.max_distance", f"{rule_label('max_distance')} (km)", about)
         about = "Each customer gets all its products from one site. The search takes longer."
-        switch_field(desk, "single_sourcing", RULE_NAMES["single_sourcing"], about)
+        switch_field(desk, "single_sourcing", rule_label("single_sourcing"), about)
         about = "No fractions are bought, made or shipped, and demand is rounded up. Worth it only for small numbers."
         switch_field(desk, "whole_units", "Whole units only", about)
     with right:
         about = "Lets demand go unmet, at this cost for each unit. Count the lost sale and any penalty."
-        title = _in_money(desk, RULE_NAMES["shortage_cost"], "a unit")
+        title = _in_money(desk, rule_label("shortage_cost"), "a unit")
         number_field(desk, "rules.shortage_cost", title, about, blank="All demand must be met")
         if desk.scenario.rules.shortage_cost is not None:
             st.warning(
@@ -77,21 +78,25 @@ def service_view(desk: Desk) -> None:
 
 
 def limits_view(desk: Desk) -> None:
-    currency = desk.case.settings.currency
+    currency, is_relative = for_markdown(desk.case.settings.currency), against_today(desk)
     for row in (INDICATORS[:2], INDICATORS[2:5], INDICATORS[5:]):
         for column, name in zip(st.columns(len(row)), row, strict=True):
-            key = f"{'min' if name == 'jobs' else 'max'}_{name}"
-            title = heading(name, for_markdown(currency)).replace(label(name), RULE_NAMES[key], 1)
+            key, measure = (
+                f"{'min' if name == 'jobs' else 'max'}_{name}",
+                measure_against_today(desk, name) if is_relative else None,
+            )
+            title = f"{rule_label(key)} (% against today)" if measure else swept_heading(f"rules.{key}", currency)
             about = f"For the whole network. {MEANINGS[name]}"
             if desk.design_id:
-                about += f" The selected design has {amount(name, desk.design.indicators[name], currency, 4)}."
-            size = KG_PER_TONNE if name == "carbon" else 1
+                about += (
+                    f" The selected design has {amount(name, desk.design.indicators[name], desk.design.currency, 4)}."
+                )
             with column:
-                number_field(desk, f"rules.{key}", title, for_markdown(about), size=size)
+                number_field(desk, f"rules.{key}", title, for_markdown(about), measure=measure)
     if len(desk.case.suppliers) or desk.scenario.rules.max_supplier_share:
         with st.columns(2)[0]:
             about = "Of each material that several sell, no supplier provides more than this share of what is bought."
-            number_field(desk, "rules.max_supplier_share", f"{RULE_NAMES['max_supplier_share']} (%)", about, size=0.01)
+            number_field(desk, "rules.max_supplier_share", f"{rule_label('max_supplier_share')} (%)", about)
 
 
 def prices_view(desk: Desk) -> None:
@@ -99,7 +104,7 @@ def prices_view(desk: Desk) -> None:
     with left:
         about = "A tax or an internal price on all carbon, that in materials and freight included. It adds to cost."
         title = _in_money(desk, "Carbon price", f"per {CARBON_UNIT}")
-        number_field(desk, "rules.carbon_price", title, about, blank="None", size=1 / KG_PER_TONNE)
+        number_field(desk, "rules.carbon_price", title, about, blank="None")
     with right:
         _spreading(desk)
 

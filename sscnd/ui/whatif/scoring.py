@@ -4,7 +4,7 @@ import streamlit as st
 
 from sscnd.model import INDICATORS
 from sscnd.report import for_markdown, heading
-from sscnd.report.labels import KG_PER_TONNE
+from sscnd.studies.swept import measure_of
 from sscnd.ui.desk import Desk
 from sscnd.ui.weights import weight_sliders
 from sscnd.ui.whatif.fields import bound, number_field
@@ -32,5 +32,6 @@ def scoring_view(desk: Desk) -> None:
             about = "Divide this indicator by your own figure, so that scores compare between cases."
             for name in INDICATORS:
                 title = heading(name, for_markdown(desk.case.settings.currency))
-                size = KG_PER_TONNE if name == "carbon" else 1
-                number_field(desk, f"scales.{name}", title, about, blank="Automatic", size=size)
+                number_field(
+                    desk, f"scales.{name}", title, about, blank="Automatic", measure=measure_of(f"rules.max_{name}")
+                )

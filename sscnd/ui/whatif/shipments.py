@@ -6,12 +6,12 @@ import streamlit as st
 
 from sscnd.case import Case, edit_case
 from sscnd.case.gaps.shipments import DEMAND
-from sscnd.report import for_markdown, shortage_sentence, write_excel
+from sscnd.report import amount, for_markdown, shortage_sentence, write_excel
 from sscnd.report.figures.shipments import fit_scatter
 from sscnd.report.whatif.shipments import books_sentences, books_tables, findings_table, fit_sentence, flows_sentence
 from sscnd.studies.whatif.shipped.books import Books, check_books, with_fitted_rates
 from sscnd.studies.whatif.shipped.findings import FILLED, LEFT_OUT
-from sscnd.studies.whatif.today import Today, has_today, waterfall, work_out_today
+from sscnd.studies.whatif.today import Today, has_today, waterfall
 from sscnd.ui.cards import indicator_cards
 from sscnd.ui.charts import chart, table
 from sscnd.ui.desk import Desk
@@ -21,16 +21,11 @@ from sscnd.ui.navigation import page_link
 from sscnd.ui.provisional import mark_provisional
 from sscnd.ui.tradeoffs.picking import workbook_button
 from sscnd.ui.whatif.answers import show_tables
+from sscnd.ui.yardsticks import network_of_today
 from sscnd.workspace import CaseInfo
 from sscnd.workspace.cases import Cases
 
-PATIENCE_SECONDS = 120
 ADD_SHIPMENTS = "Add a sheet of shipments: from, to, quantity and, if you have it, the freight paid. Raw lines will do."
-
-
-@lru_cache(4)
-def _today(cases: Cases, info: CaseInfo) -> Today:
-    return work_out_today(cases.load(info.id, info.version), seconds=PATIENCE_SECONDS)
 
 
 @lru_cache(4)
@@ -54,14 +49,15 @@ def as_it_is_view(desk: Desk) -> None:
         _lacking(f'{ADD_SHIPMENTS} Or give the sites that run today the status "existing".')
         return
     with errors_as_messages():
-        with st.spinner("Working out today's network"):
-            today = _today(desk.workspace.cases, info)
+        today = network_of_today(desk)
         design, currency = today.design, case.settings.currency
         mark_provisional([design])
         if shortage := shortage_sentence(design):
             st.warning(for_markdown(shortage.replace("This design", "Today's network", 1)))
-        lead = flows_sentence(waterfall(today), currency)
-        st.markdown(f"**{for_markdown(lead)}**" if lead else f"These are the cheapest flows. {ADD_SHIPMENTS}")
+        cost = f"Today's network costs {amount('cost', design.indicators['cost'], currency)} a year."
+        saving = flows_sentence(waterfall(today), currency)
+        rest = "" if saving else f" That is by the cheapest flows, so no saving shows. {ADD_SHIPMENTS}"
+        st.markdown(f"**{for_markdown(f'{cost} {saving}'.strip())}**{rest}")
         indicator_cards(design)
         canvas, notes = st.columns([3, 2], gap="medium")
         with canvas:

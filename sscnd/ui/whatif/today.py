@@ -1,19 +1,16 @@
 """The selected design against today's network."""
 
-from functools import lru_cache
 from typing import Any
 
 import streamlit as st
 
 from sscnd.case import Case
-from sscnd.errors import NoDesignError
 from sscnd.model import Design
-from sscnd.report import amount, compact, for_markdown
+from sscnd.report import amount, for_markdown
 from sscnd.report.figures.shipments import waterfall_bars
 from sscnd.report.whatif import findings, study_tables
-from sscnd.report.whatif.words import no_payback
+from sscnd.report.whatif.words import payback_words
 from sscnd.studies.study import Study
-from sscnd.studies.whatif import against_baseline
 from sscnd.studies.whatif.today import has_today
 from sscnd.ui.charts import chart, table
 from sscnd.ui.desk import Desk
@@ -22,25 +19,7 @@ from sscnd.ui.messages import errors_as_messages
 from sscnd.ui.navigation import page_link
 from sscnd.ui.runs import run_panel
 from sscnd.ui.whatif.answers import ask, runs_about_design, show_notes, show_tables
-
-PATIENCE_SECONDS = 8  # a baseline that takes longer is left to a background run
-
-
-@lru_cache(16)
-def _quick_baseline(case: Case, design: Design) -> Study | None:
-    try:
-        return against_baseline(case, design, seconds=PATIENCE_SECONDS)
-    except NoDesignError:
-        return None
-
-
-def known_baseline(desk: Desk) -> Design | None:
-    """Today's network beside the selected design, if there is one and it can be had without a long wait."""
-    study = _quick_baseline(desk.design_case, desk.design) if has_today(desk.design_case) else None
-    for run in runs_about_design(desk, "baseline")[: study is None]:
-        stored = desk.workspace.runs.study(run.id)
-        study = stored.study if stored else None
-    return study.designs["baseline"] if study else None
+from sscnd.ui.yardsticks import yardsticks_of
 
 
 def baseline_panel(desk: Desk) -> None:
@@ -50,7 +29,7 @@ def baseline_panel(desk: Desk) -> None:
         page_link("Data", "Edit the sites")
         return
     with st.spinner("Working out today's network"):
-        study = _quick_baseline(case, design)
+        study = yardsticks_of(desk, desk.design_id).today
     if study := study or _from_background(desk):
         _show(case, design, study)
 
@@ -60,7 +39,7 @@ def _from_background(desk: Desk) -> Study | None:
         run_panel(desk, run)
         stored = desk.workspace.runs.study(run.id)
         return stored.study if stored else None
-    if st.button("Work out today's network", help="This case is large, so it is done in the background."):
+    if st.button("Work out today's network", help="It is done in the background."):
         with errors_as_messages():
             ask(desk, "baseline", "Baseline")
             st.rerun()
@@ -97,19 +76,18 @@ def _rounded(cell: Any) -> Any:
 
 def _payback_figures(study: Study, currency: str) -> None:
     facts = study.points[0].facts
-    saving, years = facts["saving"], facts["payback_years"]
-    payback = no_payback(study.designs["baseline"]) if years is None else f"{compact(years, 2)} years"
+    saving, once = facts["saving"], amount("cost", facts["one_off_cost"], currency)
     figures = {
         "Saving a year" if saving >= 0 else "Extra cost a year": (
             amount("cost", abs(saving), currency),
             "The cost of running this design against today's network, without opening and closing.",
         ),
         "Opening and closing, once": (
-            amount("cost", facts["one_off_cost"], currency),
+            (f"At least {once}" if facts["one_off_cost"] else "Unknown") if facts.get("unpriced_moves") else once,
             "In full, however many years the case spreads these costs over.",
         ),
         "Payback time": (
-            payback if facts["one_off_cost"] else "Nothing to repay",
+            payback_words(facts, study.designs["baseline"]),
             "Opening and closing costs divided by the saving, with no interest. A planning period counts as a year.",
         ),
     }

@@ -95,7 +95,7 @@ def test_the_curve_gives_the_cost_of_each_further_tonne(studies):
 
 def test_the_headline_claims_no_more_than_the_least_sure_point(studies):
     first, *others = studies["pareto"].points
-    for gap, words in ((0.0121, "more than 1.3%"), (None, "1 of 4 designs: best found, with no proof")):
+    for gap, words in ((0.0121, "at most 1.3% more"), (None, "1 of 4 designs: best found, with no proof")):
         unsure = replace(first, facts={**first.facts, "gap": gap})
         assert words in headline(replace(studies["pareto"], points=(unsure, *others)))[-1]
 

@@ -111,7 +111,7 @@ def test_only_what_differs_between_two_scenarios_is_listed():
     first = Scenario(rules=Rules(close=("A", "B"), max_plants=3))
     second = Scenario(rules=Rules(close=("B", "A"), max_plants=4), changes=Changes(demand={"gear": 1.1}))
     rows = scenario_differences(first, second, ("Lean", "Lean")).to_numpy().tolist()
-    assert rows == [["Rules", "Plants, at most", "3", "4"], ["Changes", "Demand: gear", "not set", "× 1.1 (+10%)"]]
+    assert rows == [["Rules", "Plants, at most", "3", "4"], ["Changes", "Demand: gear", "not set", "+10%"]]
 
 
 def test_no_verdict_against_a_baseline_that_serves_less():

@@ -1,0 +1,83 @@
+"""The verdict on a design: the lines that lead the page, the report and the workbook. They are plain text."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+from sscnd.model import Design
+from sscnd.model.goal import PROVEN_GAP
+from sscnd.phrases import with_and
+from sscnd.report.numbers import amount, more_or_less, percent, relative_change, rounded_up
+from sscnd.report.sentences import decisions_sentence, optimality_sentence
+from sscnd.report.service import levels_sentence
+from sscnd.report.tables import headline_indicators
+from sscnd.report.whatif.words import is_like_for_like, money, serves_less, time_span, unpriced_sentence
+from sscnd.studies.study import Study
+from sscnd.studies.whatif.yardsticks import Yardsticks
+
+
+class Conclusion(NamedTuple):
+    """Lines that do not apply are empty."""
+
+    action: str
+    against_today: str
+    against_cheapest: str
+    sureness: str
+
+
+def conclusion(design: Design, beside: Yardsticks) -> Conclusion:
+    today = _against_today(design, beside.today) if beside.today else ()
+    cheapest = [_against_cheapest(design, beside.cheapest)] if beside.cheapest else []
+    return Conclusion(
+        decisions_sentence(design),
+        " ".join(filter(None, (levels_sentence(design, beside.baseline), *today))),
+        " ".join((*cheapest, *beside.lacking)),
+        optimality_sentence(design),
+    )
+
+
+def _against_today(design: Design, study: Study) -> Iterator[str]:
+    today, changed = study.designs["baseline"], bool(design.scenario.to_dict().get("changes"))
+    lead = "Against today's network under the same changes" if changed else "Against today"
+    yield f"{lead}: {with_and(list(_moves(today, design)))}."
+    if serves_less(today, design):
+        short = f"Today's network falls short by {amount('quantity', today.unmet_demand)}"
+        yield f"{short}." if is_like_for_like(today) else f"{short}, so this is not like for like, and has no payback."
+    if is_like_for_like(today) or not serves_less(today, design):
+        yield _payback(study.points[0].facts, design.currency).strip()
+
+
+def _moves(today: Design, design: Design) -> Iterator[str]:
+    for name in headline_indicators(design):
+        before, after = today.indicators[name], design.indicators[name]
+        has_size = name != "jobs" and before and relative_change(before, after)
+        size = f" ({amount(name, abs(after - before), design.currency)})" if has_size else ""
+        yield more_or_less(name, before, after, design.currency) + size
+
+
+def _payback(facts: Mapping[str, Any], currency: str) -> str:
+    saving, one_off, unpriced = facts["saving"], facts["one_off_cost"], unpriced_sentence(facts)
+    if not one_off:
+        gain = "Its payback is unknown." if unpriced else "There is nothing to repay."
+        return (gain if saving > 0 else "It never pays back." if saving else "") + unpriced
+    a_year = f"{money(saving, currency)} a year {'less' if saving > 0 else 'more'}" if saving else "the same"
+    when = "never pays back"
+    if saving > 0:
+        when = f"pays back in {time_span(facts['payback_years'])}{' at the soonest' * bool(unpriced)}"
+    return (
+        f"It {when}: it costs {a_year} to run, and {money(one_off, currency)} once to open and close sites.{unpriced}"
+    )
+
+
+def _against_cheapest(design: Design, cheapest: Design) -> str:
+    cost, least = design.indicators["cost"], cheapest.indicators["cost"]
+    same_rules = cheapest.scenario.rules == design.scenario.rules
+    which = "" if same_rules else " without the scenario's rules"
+    if not (extra := relative_change(least, cost)) >= PROVEN_GAP:
+        return f"No cheaper network was found{which}."
+    text = f"It costs {percent(extra)} ({money(cost - least, design.currency)} a year) more than the cheapest network"
+    if cheapest.status == "optimal":
+        return f"{text}{which}."
+    if cheapest.gap is None or cheapest.gap >= 1:
+        return f"{text} found{which}."
+    most = percent(rounded_up(relative_change(least * (1 - cheapest.gap), cost)))
+    return f"{text} found{which}{f'; at most {most} more than the cheapest possible' * (most != percent(extra))}."

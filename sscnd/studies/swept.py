@@ -1,0 +1,127 @@
+"""What a sweep can vary: its keys, their values as planners count them, and values read from text."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import fields
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sscnd.errors import InputError
+from sscnd.model.scenario import SECTIONS
+from sscnd.model.scenario_checks import unknown_name
+from sscnd.studies.points import MOST_POINTS, check_list
+
+_TABLES = ("service", "counts")  # rules that no one figure describes
+KEYS = tuple(
+    f"{part}.{each.name}" for part, kind in SECTIONS.items() for each in fields(kind) if each.name not in _TABLES
+)
+SITE_RULES = ("rules.open", "rules.close")
+# A comma that may be a thousands separator, or the only one in a number and so a decimal comma.
+_AMBIGUOUS_COMMA = re.compile(r"\d,\d{3}\b|(^|[;\s])\d+,\d+($|[;\s])")
+_WORDS = {"none": None, "true": True, "yes": True, "false": False, "no": False}
+
+
+class Measure(NamedTuple):
+    """A stored value is `zero + size * shown`. The `unit` may need a currency before it."""
+
+    unit: str = ""
+    size: float = 1.0
+    zero: float = 0.0
+
+    def shown(self, stored: float) -> float:
+        return float(f"{round((stored - self.zero) / self.size, 9):.12g}")
+
+    def stored(self, shown: float) -> float:
+        return float(f"{self.zero + self.size * shown:.12g}")
+
+
+PER_CENT, CHANGE = Measure("%", 0.01), Measure("%", 0.01, 1.0)
+_MEASURES = {
+    "tariff": PER_CENT,
+    "max_supplier_share": PER_CENT,
+    "max_carbon": Measure("t CO₂", 1000.0),
+    "carbon_price": Measure("per t CO₂", 0.001),
+    "shortage_cost": Measure("a unit"),
+    "max_distance": Measure("km"),
+    "max_waste_gas": Measure("kg"),
+    "max_waste_water": Measure("t"),
+    "max_solid_waste": Measure("kg"),
+}
+
+
+def measure_of(key: str) -> Measure:
+    section, name, *_ = key.split(".", 2)
+    return _MEASURES.get(name) or {"weights": PER_CENT, "changes": CHANGE}.get(section, Measure())
+
+
+def full_key(vary: str) -> str:
+    """The key with its section: "carbon_price" gives "rules.carbon_price"."""
+    text = str(vary)
+    for key in KEYS:
+        for name in (key, key.partition(".")[2]):
+            if text == name or (key.startswith("changes.") and text.startswith(f"{name}.")):
+                return key + text.removeprefix(name)
+    known = KEYS if text.partition(".")[0] in SECTIONS else [key.partition(".")[2] for key in KEYS]
+    raise InputError(f"vary: {unknown_name(text, known)}")
+
+
+def parse_values(vary: str, text: str | Iterable[str]) -> list[Any]:
+    """Values from text: a list such as "0.8, 1, 1.2" or "none, 3, 4", or "0:100:5" for 5 values from 0 to 100.
+
+    They are in a scenario file's units. A change, a tariff or a share may be in per cent: "8%" is 8% more demand.
+    """
+    sites = (key := full_key(vary)) in SITE_RULES
+    words = re.split(r"[,;，；]" if sites else r"[;；\s]+|[,，]\s*", text) if isinstance(text, str) else list(text)
+    if isinstance(text, str) and not sites and _AMBIGUOUS_COMMA.search(text):
+        raise InputError(
+            f'The values "{text}" can be read in two ways. Write numbers with a decimal point and no thousands '
+            "separator, and put a space after each comma: 0.5, 1000, 2000."
+        )
+    values: list[Any] = []
+    for word in filter(None, (word.strip() for word in words)):
+        if word.lower() == "none" or (not sites and word.lower() in _WORDS):
+            values.append(_WORDS[word.lower()])
+        else:
+            values += [word] if sites else _numbers(key, word.rstrip(","))
+    return check_list("values", values)
+
+
+def _numbers(key: str, word: str) -> list[float]:
+    def number(text: str) -> float:
+        return measure_of(key).stored(float(text.rstrip("%％"))) if text.endswith(("%", "％")) else float(text)
+
+    if set(word) & set("%％") and measure_of(key).unit != "%":
+        raise InputError(f'"{word}" is in per cent, and {key} is an amount. Give it as in a scenario file.')
+    try:
+        if ":" not in word:
+            return [number(word)]
+        first, last, count = word.split(":")
+        if 2 <= int(count) <= MOST_POINTS:
+            return [float(f"{value:.12g}") for value in np.linspace(number(first), number(last), int(count))]
+    except ValueError:
+        pass
+    raise InputError(
+        f'"{word}" is not a value. Give numbers, true, false or none, or FIRST:LAST:COUNT for 2 to {MOST_POINTS} '
+        "evenly spaced numbers."
+    )
+
+
+def value_text(key: str, value: Any) -> str:
+    """As a planner counts it: "+8%", "7,390 t CO₂" or "none"."""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, list | tuple):
+        return " + ".join(value) or "none"
+    if value is None or isinstance(value, str):
+        return value or "none"
+    measure = measure_of(key)
+    number = f"{measure.shown(value):{'+' * (measure == CHANGE and value != 1)},.10g}"
+    return f"{number}%" if measure.unit == "%" else f"{number} {measure.unit}".strip()
+
+
+def point_label(key: str, value: Any) -> str:
+    section, name, *inner = key.split(".", 2)
+    words = re.sub(r"^(max|min)_(.*)", lambda m: f"{m[2]} at {'most' if m[1] == 'max' else 'least'}", name)
+    subject = [words.replace("_", " ").capitalize(), *["weight"] * (section == "weights"), *(f"({n})" for n in inner)]
+    return " ".join([*subject, value_text(key, value)])

@@ -1,0 +1,87 @@
+"""What the weights pay for a tonne of carbon and for a job, and weights to start from."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import streamlit as st
+
+from sscnd.model import Weights
+from sscnd.report import for_markdown
+from sscnd.report.labels import KG_PER_TONNE
+from sscnd.studies.pool import money_values, with_money_value
+from sscnd.ui.desk import Desk
+from sscnd.ui.scales import known_scales
+from sscnd.ui.weights import use_weights
+
+PRESETS = {
+    "Cheapest": Weights(economic=1.0, environmental=0.0, social=0.0),
+    "Balanced": Weights(),
+    "Low carbon": Weights(economic=0.7, environmental=0.3, social=0.0, carbon=1.0),
+    "People": Weights(economic=0.6, environmental=0.0, social=0.4),
+}
+_PRICED = {"carbon": ("A tonne of CO₂", KG_PER_TONNE), "jobs": ("A job", 1.0)}
+
+
+class Basis(NamedTuple):
+    """What turns weights into prices. It is read once, and not again when a slider moves."""
+
+    scales: Mapping[str, float] | None
+    jobs: float
+    currency: str
+
+
+def basis_of(desk: Desk) -> Basis:
+    """A job is valued at the selected design's number of jobs, or else today's."""
+    case, scales = desk.case, known_scales(desk)
+    today = sum(sites.loc[sites["status"] == "existing", "jobs"].sum() for sites in (case.plants, case.distributors))
+    jobs = desk.design_info.indicators["jobs"] if desk.design_id else today
+    return Basis(scales, jobs or (scales or {}).get("jobs", 1.0), case.settings.currency)
+
+
+def price_fields(desk: Desk, basis: Basis) -> None:
+    if basis.scales is None:
+        st.caption("What these weights pay for carbon and jobs shows after a first solve.")
+        return
+    if not (names := [name for name in _PRICED if name in basis.scales and "cost" in basis.scales]):
+        return
+    values = money_values(desk.scenario.weights, basis.scales, basis.jobs)
+    st.markdown(f"**They pay{f', in {for_markdown(basis.currency)}' * bool(basis.currency)}**")
+    for name in names:
+        (title, size), key = _PRICED[name], f"price_{name}"
+        shown = _rounded(values[name] * size) if values else None
+        if key not in st.session_state or st.session_state[key] != shown:
+            st.session_state[key] = shown
+        about = "The most extra cost in a year that these weights accept for it. Type a price to set the sliders."
+        about += f" That is at {basis.jobs:,.0f} jobs: with more, one is worth less." * (name == "jobs")
+        st.number_input(
+            title,
+            0.0,
+            value=None,
+            step=10.0,
+            format="%.10g",
+            key=key,
+            help=about,
+            placeholder="Any sum",
+            on_change=_typed,
+            args=(desk, basis, name),
+        )
+
+
+def presets(desk: Desk) -> None:
+    def chosen() -> None:
+        if name := st.session_state["preset"]:
+            use_weights(desk, PRESETS[name])
+
+    st.session_state["preset"] = next((name for name, each in PRESETS.items() if each == desk.scenario.weights), None)
+    about = "Cost alone; 50/30/20; 70% cost and 30% carbon; or 60% cost and 40% jobs and safety."
+    st.pills("Presets", PRESETS, key="preset", help=about, on_change=chosen)
+
+
+def _rounded(price: float) -> float:
+    return float(f"{price:.4g}" if price < 10_000 else f"{price:.5g}")
+
+
+def _typed(desk: Desk, basis: Basis, name: str) -> None:
+    if basis.scales is not None and (price := st.session_state[f"price_{name}"]) is not None:
+        value = price / _PRICED[name][1]
+        use_weights(desk, with_money_value(desk.scenario.weights, basis.scales, basis.jobs, name, value))

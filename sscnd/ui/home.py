@@ -1,0 +1,127 @@
+"""A manager's questions. Each is answered for the least cost, and leaves the tab's scenario as it is."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import date
+from typing import Any
+
+import streamlit as st
+
+from sscnd.model import Scenario
+from sscnd.model.scenario import Service
+from sscnd.studies.stacks.drafting import USUAL_DISCOUNT, Outlook, large_sites
+from sscnd.studies.swept import CHANGE
+from sscnd.ui.desk import Desk
+from sscnd.ui.messages import errors_as_messages
+from sscnd.ui.navigation import go_to
+from sscnd.ui.runs import launch
+from sscnd.ui.siting.asking import usual_options
+from sscnd.ui.stacks.stage_table import SECONDS
+from sscnd.ui.yardsticks import carbon_today
+
+GROWTH_YEARS = 5
+PAIR_SECONDS = 8  # the difference between two designs may be small, so each needs a narrow gap
+
+Answer = Callable[[], str]  # starts the work, and names the page that shows it
+
+
+def questions(desk: Desk) -> None:
+    has_plants = not desk.case.plants.empty
+    for question in (_today, _carbon, _service, _warehouse, _capacity, _growth) if has_plants else (_warehouse,):
+        name = question.__name__.strip("_")
+        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key=f"ask_{name}"):
+            answer = question(desk)
+            st.space("stretch")
+            asked = st.button("Answer", key=f"answer_{name}", help="The answer opens on its own page.")
+        if asked:
+            with errors_as_messages():
+                go_to(answer())
+
+
+def _words(text: str) -> None:
+    st.markdown(text, width="content")
+
+
+def _number(title: str, least: float, most: float, usual: float, width: int = 58) -> float:
+    shown: dict[str, Any] = {"label_visibility": "collapsed", "width": width, "persist_state": "session"}
+    return st.number_input(title, least, most, usual, 1.0, "%g", key=title, help=title, **shown)
+
+
+def _solve(desk: Desk, scenario: Scenario, label: str) -> str:
+    launch(desk, "solve", scenario=scenario.cost_only(), label=label)
+    return "Network"
+
+
+def _today(desk: Desk) -> Answer:
+    _words("What do we pay today, and what could we save without closing anything?")
+    return lambda: "Today"
+
+
+def _carbon(desk: Desk) -> Answer:
+    _words("What is the cheapest way to cut carbon by")
+    cut = _number("Cut in carbon against today (%)", 0.0, 100.0, 30.0)
+    _words("%?")
+
+    def answer() -> str:
+        capped = desk.scenario.with_value("rules.max_carbon", carbon_today(desk) * (1 - cut / 100))
+        return _solve(desk, capped, f"Cheapest with {cut:g}% less carbon")
+
+    return answer
+
+
+def _service(desk: Desk) -> Answer:
+    _words("Can we serve")
+    share = _number("Share of demand (%)", 0.0, 100.0, 90.0)
+    _words("% of demand within")
+    within = _number("Distance (km)", 0.0, 40_000.0, 500.0, 70)
+    _words("km?")
+    rules = desk.scenario.rules
+    levels = (*(each for each in rules.service if each.within != within), Service(within=within, share=share / 100))
+    scenario = replace(desk.scenario, rules=replace(rules, service=levels))
+    return lambda: _solve(desk, scenario, f"Cheapest with {share:g}% within {within:g} km")
+
+
+def _warehouse(desk: Desk) -> Answer:
+    _words("Where should a new warehouse go?")
+
+    def answer() -> str:
+        launch(desk, "suggest", usual_options(desk.case) | {"sites": 1}, label="One new site")
+        return "Suggest"
+
+    return answer
+
+
+def _capacity(desk: Desk) -> Answer:
+    plants = desk.case.plants["name"]
+    plants = list(dict.fromkeys([*(name for name in large_sites(desk.case, None) if name in set(plants)), *plants]))
+    _words("What if")
+    about = "The largest that run today come first."
+    plant = st.selectbox("Plant", plants, label_visibility="collapsed", width=190, help=about)
+    _words("loses")
+    loss = _number("Loss of capacity (%)", 1.0, 100.0, 20.0)
+    _words("% of its capacity?")
+
+    def answer() -> str:
+        options = {"vary": f"changes.capacity.{plant}", "values": [1.0, CHANGE.stored(-loss)], "seconds": PAIR_SECONDS}
+        launch(desk, "sweep", options, desk.scenario.cost_only(), label=f"{plant} loses {loss:g}% of its capacity")
+        return "Sweep"
+
+    return answer
+
+
+def _growth(desk: Desk) -> Answer:
+    _words("What if demand grows")
+    growth = _number("Growth of demand (% a year)", -50.0, 100.0, 8.0)
+    _words("% a year, for")
+    years = round(_number("Years of growth", 1.0, 20.0, float(GROWTH_YEARS)))
+    _words("years?")
+
+    def answer() -> str:
+        year, step = date.today().year, max(years // GROWTH_YEARS, 1)
+        outlook = Outlook(first_year=year + 1, by_year=year + years, step=step, trends={"demand": growth / 100})
+        discount = desk.scenario.discount_rate or USUAL_DISCOUNT
+        scenario = replace(desk.scenario.cost_only(), periods=outlook.periods(None), discount_rate=discount)
+        launch(desk, "roadmap", {"seconds": SECONDS}, scenario, label=f"Demand grows {growth:g}% a year")
+        return "Roadmap"
+
+    return answer

@@ -1,0 +1,5 @@
+import os
+
+# The tests start hundreds of processes. Each would else compile the package anew, and start a thread for each core.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

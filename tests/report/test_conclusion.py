@@ -1,0 +1,69 @@
+"""The verdict that leads the page, the report and the workbook."""
+
+import io
+
+import openpyxl
+import pytest
+
+from sscnd import Scenario, design_report, make_case, solve, write_excel
+from sscnd.report.conclusion import conclusion
+from sscnd.studies.whatif.yardsticks import yardsticks
+
+CLEANEST = Scenario(weights={"economic": 0.01, "environmental": 1, "social": 0})
+
+
+def move(fixed_cost, opening_cost, closing_cost):
+    """Old runs today, for 1,000 a year and 200 kg. New emits half as much."""
+    old = {"name": "Old", "status": "existing", "fixed_cost": 900, "closing_cost": closing_cost, "jobs": 8}
+    new = {"name": "New", "fixed_cost": fixed_cost, "opening_cost": opening_cost, "jobs": 5}
+    lanes = [{"from": name, "to": "Town", "unit_cost": 1, "carbon": kg} for name, kg in (("Old", 2), ("New", 1))]
+    return make_case({"plants": [old, new], "customers": [{"name": "Town", "demand": 100}], "lanes": lanes})
+
+
+def judged(case, scenario=CLEANEST):
+    design = solve(case, scenario, method="exact", seconds=None)
+    return conclusion(design, yardsticks(case, design))
+
+
+@pytest.mark.parametrize(
+    ("costs", "payback"),
+    [
+        ((400, 1000, 500), "It pays back in 3 years: it costs 500 a year less to run, and 1,500 once"),
+        ((950, 100, 0), "It never pays back: it costs 50 a year more to run, and 100 once"),
+        ((400, 0, 0), "There is nothing to repay."),
+        ((400, None, None), "Its payback is unknown. The case gives no cost for 2 of its openings and closures."),
+        ((400, 1000, None), "It pays back in 2 years at the soonest"),
+    ],
+)
+def test_the_payback_is_only_as_sure_as_the_one_off_costs(costs, payback):
+    assert payback in judged(move(*costs)).against_today
+
+
+def test_the_workbook_and_the_report_open_with_the_verdict():
+    case = move(400, 1000, 500)
+    design, buffer = solve(case, CLEANEST, method="exact", seconds=None), io.BytesIO()
+    write_excel(case, design, buffer)
+    rows = list(openpyxl.load_workbook(buffer)["Summary"].values)
+    lines = [row[0] for row in rows[1:5]]
+    assert lines[0] == "Run 1 plant: 1 newly opened. Close 1 existing site, with 8 jobs."
+    assert lines[1].startswith("Against today: 100% more cost (1,000), 50% less carbon (0.1 t CO₂) and 3 fewer jobs.")
+    assert lines[2].startswith("It costs 100% (1,000 a year) more than the cheapest network")
+    assert "proven" in lines[3]
+    assert [row[1:6] for row in rows if row[1] in ("Cost", "Waste gas")] == [("Cost", 2000, "money", 1000, "+100%")]
+    first_page = design_report(case, design).partition('class="first-page"')[2].partition("<section>")[0]
+    assert all(line in first_page for line in lines) and "50% better vs today" in first_page
+    assert "Waste gas" not in first_page
+
+
+def test_a_cheapest_design_is_set_against_that_without_its_rules():
+    case = move(400, 1000, 500)
+    assert judged(case, Scenario().cost_only()).against_cheapest == ""
+    capped = judged(case, Scenario(rules={"max_carbon": 150}).cost_only()).against_cheapest
+    assert "100% (1,000 a year) more than the cheapest" in capped and "without the scenario's rules" in capped
+
+
+def test_a_network_that_falls_short_today_is_given_no_payback():
+    tables = move(400, 1000, 500).tables
+    tables["plants"]["capacity"] = [100, 200]
+    text = judged(make_case(tables), CLEANEST.with_value("changes.demand", 1.5)).against_today
+    assert "falls short by 50 units, so this is not like for like" in text and "pays back" not in text
