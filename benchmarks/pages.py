@@ -15,13 +15,14 @@ from pathlib import Path
 from playwright.sync_api import Page
 
 from sscnd.case import Case, generate_case, read_case
+from sscnd.model import Scenario
 from sscnd.report.maps import can_map
 from sscnd.workspace import Workspace
 from tests.browser.driver import Server, chromium, find_chromium, offline_context
 from tests.browser.steps import lanes, settle
 
 SLIDER_TARGET, PAGE_TARGET, MAP_TARGET = 0.3, 1.5, 3.0
-PAGES = ("Data", "Scenario", "Solve", "Network", "Compare", "Pareto", "Weights", "Explain", "Export")
+PAGES = ("Data", "Scenario", "Solve", "Network", "Compare", "Pareto", "Weights", "Sweep", "Explain", "Export")
 START_CLOCK = """([event, selector]) => {
     window.elapsed = null;
     const before = document.querySelector(selector).textContent;
@@ -84,7 +85,7 @@ def benchmark(page: Page, workspace: Workspace, case: Case, seconds: float, repe
     for state in ("idle", "busy"):
         query = f"case={case_id}&design={run.design_id}"
         if state == "busy":
-            busy = workspace.runs.launch(case_id, options={"seconds": 3600})
+            busy = workspace.runs.launch(case_id, Scenario().cost_only(), options={"seconds": 3600})
             query += f"&runs=solve.{busy}"
         page.goto(f"/?{query}")
         settle(page)

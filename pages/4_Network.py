@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from sscnd.report import for_markdown
 from sscnd.ui import current_run, open_page, run_panel
 from sscnd.ui.design import (
     assumptions,
@@ -31,9 +32,8 @@ with st.container():
     run = current_run(desk, "solve")
     if run and (run.active or run.state == "failed"):
         run_panel(desk, run)
-        if run.active and not run.start:  # it is no step from the design on show, but another question
-            st.stop()
-        st.caption(f"Run #{run.id} {'is under way' if run.active else 'failed'}. Below is the selected design.")
+        outcome = "is under way, and its design will show here" if run.active else "failed"
+        st.info(f"**{for_markdown(run.label)}** {outcome}. Below is an earlier one.", icon=":material/history:")
     selected_summary(desk)
 
 for tab, view in zip(st.tabs(list(VIEWS), key="network_tab", on_change="rerun"), VIEWS.values(), strict=True):

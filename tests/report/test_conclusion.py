@@ -7,6 +7,7 @@ import pytest
 
 from sscnd import Scenario, design_report, make_case, solve, write_excel
 from sscnd.report.conclusion import conclusion
+from sscnd.report.tradeoffs import trade_sentence
 from sscnd.studies.whatif.yardsticks import yardsticks
 
 CLEANEST = Scenario(weights={"economic": 0.01, "environmental": 1, "social": 0})
@@ -60,6 +61,13 @@ def test_a_cheapest_design_is_set_against_that_without_its_rules():
     assert judged(case, Scenario().cost_only()).against_cheapest == ""
     capped = judged(case, Scenario(rules={"max_carbon": 150}).cost_only()).against_cheapest
     assert "100% (1,000 a year) more than the cheapest" in capped and "without the scenario's rules" in capped
+
+
+def test_what_another_case_has_no_figures_for_is_no_gain():
+    case = move(400, 1000, 500)
+    jobless = make_case(case.tables | {"plants": case.tables["plants"].assign(jobs=None, fixed_cost=400)})
+    designs = [solve(each, Scenario().cost_only(), method="exact", seconds=None) for each in (case, jobless)]
+    assert trade_sentence(*designs) == "50% less cost, with no other change."
 
 
 def test_a_network_that_falls_short_today_is_given_no_payback():

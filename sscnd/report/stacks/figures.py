@@ -43,7 +43,12 @@ def _timeline(study: Study, years: pd.DataFrame) -> go.Figure:
     for setup, own in bars.merge(sites).groupby("setup", sort=False):
         look = {"orientation": "h", "marker_line_width": 0, "hovertemplate": "%{fullData.name}<extra></extra>"}
         figure.add_bar(
-            y=own["row"], base=own["start"] - 0.5, x=own["length"], name=for_plotly(str(setup) or "Runs"), **look
+            y=own["row"],
+            base=own["start"] - 0.5,
+            x=own["length"],
+            width=0.7,
+            name=for_plotly(str(setup) or "Runs"),
+            **look,
         )
     shown = [years["year"][0] - 1, *firsts["year"]]
     figure.add_vline(shown[1] - 0.5, line={"color": NEUTRAL, "width": 1})
@@ -51,7 +56,7 @@ def _timeline(study: Study, years: pd.DataFrame) -> go.Figure:
     figure.update_yaxes(
         tickvals=sites["row"], ticktext=list(map(short_name, sites["name"])), autorange="reversed", zeroline=False
     )
-    return styled(figure, 90 + 19 * len(sites)).update_layout(barmode="overlay", showlegend=True, bargap=0.3)
+    return styled(figure, 90 + 19 * len(sites)).update_layout(barmode="overlay", showlegend=True)
 
 
 def _by_years(figure: go.Figure, title: str) -> go.Figure:

@@ -19,6 +19,7 @@ from sscnd.report.workbook import Sheet, Table, Target, Workbook, open_workbook
 from sscnd.studies.curve import COMBINED
 from sscnd.studies.pool import Pool
 from sscnd.studies.study import Study
+from sscnd.studies.whatif.differences import shared_indicators
 
 _CHANGE = "Change (%)"
 _CHARTS_A_ROW, _CHART_SIZE = 2, {"width": 600, "height": 360}
@@ -90,7 +91,7 @@ def write_pool(
 
 
 def _add_comparison(workbook: Workbook, table: Table, first: Design, second: Design) -> None:
-    names = tables.shown_indicators([first, second])
+    names = shared_indicators([first, second])
     pairs = [(name, first.indicators[name], second.indicators[name]) for name in names]
     changes = pd.Series([100 * relative_change(before, after) for _, before, after in pairs])
     sheet = workbook.add_table(Table(table.title, table.frame.assign(**{_CHANGE: changes}), table.note))
@@ -160,7 +161,7 @@ def _indicator_charts(workbook: Workbook, sheet: Sheet, study: Study) -> Iterato
         yield from _columns_by_indicator(workbook, sheet, designs)
         return
     swept = tables.swept_heading(study.points[0].facts["vary"], designs[0].currency)
-    for name in tables.shown_indicators(designs):
+    for name in shared_indicators(designs):
         title = heading(name, designs[0].currency)
         chart = _chart(workbook, {"type": "scatter", "subtype": "straight_with_markers"}, title)
         chart.add_series(
@@ -170,7 +171,7 @@ def _indicator_charts(workbook: Workbook, sheet: Sheet, study: Study) -> Iterato
 
 
 def _columns_by_indicator(workbook: Workbook, sheet: Sheet, designs: Sequence[Design]) -> Iterator[Any]:
-    for name in tables.shown_indicators(designs):
+    for name in shared_indicators(designs):
         yield _columns(workbook, sheet, heading(name, designs[0].currency), INDICATOR_COLOURS[name])
 
 

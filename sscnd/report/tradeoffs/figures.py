@@ -19,6 +19,7 @@ from sscnd.report.tradeoffs.sentences import gap_words
 from sscnd.studies.curve import COMBINED
 from sscnd.studies.study import Point, Study
 from sscnd.studies.swept import value_text
+from sscnd.studies.whatif.differences import shared_indicators
 
 HOVER = "%{customdata[1]}<extra></extra>"
 # Plotly fades all but the clicked marker; the ring shows the choice instead.
@@ -28,9 +29,7 @@ _PANELS_A_ROW = 4
 
 def change_bars(first: Design, second: Design) -> go.Figure:
     """Each indicator's change in per cent, coloured by better or worse. A change from zero has words and no bar."""
-    pairs = [
-        (name, first.indicators[name], second.indicators[name]) for name in tables.shown_indicators([first, second])
-    ]
+    pairs = [(name, first.indicators[name], second.indicators[name]) for name in shared_indicators([first, second])]
     sizes = [100 * relative_change(before, after) for _, before, after in pairs]
     sizes = [0.0 if math.isnan(size) else size for size in sizes]
     ways = [verdict(*pair) for pair in pairs]
@@ -134,7 +133,7 @@ def sweep_panels(study: Study, chosen: str | None = None) -> go.Figure:
     if not designs:
         return message("The first points are on their way.")
     currency, numbers = designs[0].currency, tables.swept_numbers(study)
-    names = ["unmet_demand"] * any(design.unmet_demand for design in designs) + tables.shown_indicators(designs)
+    names = ["unmet_demand"] * any(design.unmet_demand for design in designs) + shared_indicators(designs)
     across: list[Any] = numbers or [
         short_name(value_text(point.facts["vary"], point.facts["value"])) for point in study.points
     ]
@@ -203,7 +202,7 @@ def _doubt(points: Sequence[Point]) -> dict[str, Any]:
 
 def _hover(point: Point, first: Design) -> str:
     design, lines = _design(point), []
-    for name in tables.shown_indicators([design]):
+    for name in shared_indicators([design]):
         value = design.indicators[name]
         moved = f" ({change(first.indicators[name], value)})" if design is not first else ""
         lines.append(f"{label(name)}: {amount(name, value, design.currency)}{moved}")

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 
 from sscnd.case.words import listing
-from sscnd.model import INDICATORS, Design
+from sscnd.model import Design
 from sscnd.model.goal import PROVEN_GAP
 from sscnd.phrases import with_and
 from sscnd.report.labels import CARBON_UNIT, COUNTED, KG_PER_TONNE, label, unit
@@ -14,7 +14,7 @@ from sscnd.report.tables import headline_indicators
 from sscnd.studies.curve import COMBINED
 from sscnd.studies.study import Point, Study
 from sscnd.studies.swept import value_text
-from sscnd.studies.whatif.differences import difference_tables
+from sscnd.studies.whatif.differences import difference_tables, shared_indicators
 
 CURVES = ("pareto", "carbon_curves")
 PAIRS = ("compare", "best_within")
@@ -59,7 +59,7 @@ def headline(study: Study) -> list[str]:
 def trade_sentence(first: Design, second: Design) -> str:
     """What the second design gains and gives up: "4.1% more cost buys 18% less carbon and 310 more jobs."."""
     moves: dict[str, list[tuple[float, str]]] = {"better": [], "worse": [], "same": []}
-    for name in INDICATORS[1:]:
+    for name in (name for name in shared_indicators([first, second]) if name != "cost"):
         before, after = first.indicators[name], second.indicators[name]
         size = abs(relative_change(before, after))
         # Carbon and jobs are named first, and of the others those that move most.

@@ -6,11 +6,10 @@ from typing import Any
 
 import pandas as pd
 
-from sscnd.model import INDICATORS, PILLARS, Design
+from sscnd.model import PILLARS, Design
 from sscnd.model.design import setups_of
 from sscnd.report.labels import heading, label, readable, rule_label
 from sscnd.report.numbers import change, is_number, relative_change
-from sscnd.report.tables import is_measured
 from sscnd.report.tradeoffs.pool_tables import weight_heading
 from sscnd.report.tradeoffs.sentences import CURVES, PAIRS, headline, one_unit, side_label, site_changes, trade_sentence
 from sscnd.report.whatif.tables import difference_frames
@@ -18,6 +17,7 @@ from sscnd.report.workbook import Table
 from sscnd.studies.curve import COMBINED
 from sscnd.studies.study import Point, Study
 from sscnd.studies.swept import CHANGE, measure_of, value_text
+from sscnd.studies.whatif.differences import shared_indicators
 
 DESIGN, EXTRA_COST, CARBON_WEIGHT = "Design", "Extra cost (%)", "Carbon weight (%)"
 TITLES = {
@@ -51,7 +51,7 @@ def designs_table(designs: Sequence[tuple[str, Design]]) -> pd.DataFrame:
     """Many named designs, one a row, with each indicator's change from the first."""
     first = designs[0][1]
     table = _with_figures([{DESIGN: name} for name, _ in designs], [design for _, design in designs])
-    for name in shown_indicators([design for _, design in designs]):
+    for name in shared_indicators([design for _, design in designs]):
         changes = [change(first.indicators[name], design.indicators[name]) for _, design in designs[1:]]
         at = list(table.columns).index(heading(name, first.currency)) + 1
         table.insert(at, f"{label(name)} change", ["", *changes])
@@ -79,10 +79,6 @@ def sites_table(designs: Sequence[tuple[str, Design]]) -> pd.DataFrame:
         columns[name] = setups_of(running).replace("", "runs")
     table = pd.DataFrame(columns).fillna("").sort_index(ascending=[False, True])
     return readable(table.rename_axis(["tier", "name"]).reset_index())
-
-
-def shown_indicators(designs: Sequence[Design]) -> list[str]:
-    return [name for name in INDICATORS if any(is_measured(design, name) for design in designs)]
 
 
 def side_heading(against: str) -> str:
@@ -128,7 +124,7 @@ def _cheapest(point: Point, study: Study) -> Point:
 
 def _with_figures(leading: list[dict[str, Any]], designs: Sequence[Design | None]) -> pd.DataFrame:
     found = [design for design in designs if design is not None]
-    indicators, short = shown_indicators(found), any(design.unmet_demand for design in found)
+    indicators, short = shared_indicators(found), any(design.unmet_demand for design in found)
     for row, design in zip(leading, designs, strict=True):
         if design is not None:
             row |= {"unmet_demand": design.unmet_demand} if short else {}
@@ -161,9 +157,10 @@ def _setting_columns(point: Point, study: Study) -> dict[str, Any]:
     currency = next((design.currency for design in study.designs.values()), "")
     key, at, numbers = point.facts["vary"], study.points.index(point), swept_numbers(study)
     before = next((each.design for each in reversed(study.points[:at]) if each.design), None)
+    changes = "no design" if not point.design else site_changes(before, point.design) if before else ""
     return {
         swept_heading(key, currency): numbers[at] if numbers else value_text(key, point.facts["value"]),
-        "From the row above": site_changes(before, point.design) if before and point.design else "",
+        "Sites, against the row above": changes,
     }
 
 

@@ -1,4 +1,6 @@
-"""What differs between two designs of one case."""
+"""What differs between two designs."""
+
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -14,13 +16,18 @@ def difference_tables(before: Design, after: Design) -> dict[str, pd.DataFrame]:
     return {"indicators": _indicators(before, after), "network": _network(before, after)}
 
 
+def shared_indicators(designs: Sequence[Design]) -> list[str]:
+    """Those that each of the designs' cases has figures for. A zero for lack of figures is no gain."""
+    by_case: dict[str, set[str]] = {}
+    for design in designs:
+        measured = (name for name in INDICATORS if name in design.scales or design.indicators[name])
+        by_case.setdefault(design.case_fingerprint, set()).update(measured)
+    return [name for name in INDICATORS if by_case and all(name in each for each in by_case.values())]
+
+
 def _indicators(before: Design, after: Design) -> pd.DataFrame:
-    """The indicators that the case has figures for, and unmet demand where there is any."""
-    rows = [
-        (name, before.indicators[name], after.indicators[name])
-        for name in INDICATORS
-        if name in after.scales or before.indicators[name] or after.indicators[name]
-    ]
+    """With unmet demand, where there is any."""
+    rows = [(name, before.indicators[name], after.indicators[name]) for name in shared_indicators([before, after])]
     if before.unmet_demand or after.unmet_demand:
         rows.append(("unmet_demand", before.unmet_demand, after.unmet_demand))
     return pd.DataFrame(rows, columns=["indicator", "before", "after"])

@@ -14,7 +14,7 @@ from sscnd.ui.navigation import open_design
 from sscnd.ui.provisional import mark_provisional
 from sscnd.ui.runs import current_run, run_panel
 from sscnd.ui.tradeoffs.picking import figures_of, map_of, workbook_button
-from sscnd.ui.tradeoffs.studies import earlier_runs
+from sscnd.ui.tradeoffs.studies import earlier_runs, mark_other_scenario
 from sscnd.workspace import Run, StoredStudy
 
 
@@ -27,7 +27,7 @@ def stack_view(desk: Desk, kind: str) -> None:
     if not (run := current_run(desk, kind, kind)):
         return
     if run.scenario != desk.scenario:
-        st.caption(":orange[:material/history:] This run was made under other figures than the present scenario's.")
+        mark_other_scenario(run)
     run_panel(desk, run, lambda run: _show(desk, run))
     earlier_runs(desk, run)
 

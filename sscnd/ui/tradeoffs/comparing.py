@@ -135,7 +135,7 @@ def _comparable(desk: Desk, ids: Sequence[int]) -> bool:
     mark_provisional(designs)
     if len({desk.workspace.designs.info(design_id).case_id for design_id in ids}) > 1:
         st.caption(
-            "These are of different cases, whose data explain part of the difference. Sites are matched by name."
+            "These are of different cases. Sites are matched by name, and only what all have figures for is shown."
         )
     elif len({design.case_fingerprint for design in designs}) > 1:
         st.warning("The case was edited between these designs, so their data differ.", icon=":material/history:")

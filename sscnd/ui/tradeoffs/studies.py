@@ -8,7 +8,7 @@ import streamlit as st
 from sscnd.report import for_markdown
 from sscnd.report.tradeoffs import headline, write_study
 from sscnd.report.tradeoffs.sentences import is_proven, is_rough, shortage_warning
-from sscnd.report.tradeoffs.tables import points_table
+from sscnd.report.tradeoffs.tables import DESIGN, points_table
 from sscnd.studies.pool import Pool
 from sscnd.studies.timing import FULL_SECONDS
 from sscnd.ui.controls import solver_settings
@@ -69,9 +69,14 @@ def study_panel(desk: Desk, kind: str, draw: Draw, if_none: str) -> None:
             st.caption("Looking for the first designs.")
 
     if run.scenario != desk.scenario:
-        st.caption(":orange[:material/history:] This study was made under other weights or rules than the present.")
+        mark_other_scenario(run)
     run_panel(desk, run, show)
     earlier_runs(desk, run)
+
+
+def mark_other_scenario(run: Run) -> None:
+    title = for_markdown(f"#{run.id} {run.label}")
+    st.caption(f":orange[:material/history:] **{title}** was made under other weights or rules than the present.")
 
 
 def findings(desk: Desk, run: Run, stored: StoredStudy) -> None:
@@ -118,7 +123,7 @@ def study_details(desk: Desk, run: Run, stored: StoredStudy) -> None:
         st.subheader("All points", anchor=False)
         study_download(run, stored)
     ids = [stored.design_ids.get(point.key) for point in stored.study.points]
-    points = points_table(stored.study)
+    points = points_table(stored.study).drop(columns=[DESIGN] * (run.kind == "sweep"))  # its value names a point
     if "Remark" in points:
         points["Remark"] = points["Remark"].map(in_page_words)
     design_rows(desk, points, f"points_{run.id}", ids)
