@@ -98,7 +98,7 @@ def ranking(_):
 
     def draw(weights):
         explorer.triangle_chart(pool.triangle(weights), weights, names).to_json()
-        explorer.leeway_bars(pool.leeways(weights), names).to_json()
+        explorer.leeway_bars(pool.leeways(weights), names)
 
     steps = {
         "Re-rank": pool.ranking,

@@ -27,8 +27,8 @@ def weight_sliders(desk: Desk, key: str = "weights") -> Scenario:
             _slider(desk, key, pillar)
         _share_bar(desk.scenario.weights)
         _slider(desk, key, "carbon")
-    with st.expander("Other weights"):
-        for name in (*WASTES, *PILLARS["social"]):
+    with (others := st.expander("Other weights", key=f"{key}_others", on_change="rerun")):
+        for name in (*WASTES, *PILLARS["social"]) if others.open else ():  # sliders out of sight would slow the rest
             _slider(desk, key, name)
     return desk.scenario
 

@@ -119,5 +119,5 @@ def _detached(command: list[str], **options: Any) -> subprocess.Popen[bytes]:
         return subprocess.Popen(command, creationflags=flags, **options)
     worker = subprocess.Popen(command, start_new_session=True, **options)
     with suppress(OSError):
-        os.setpriority(os.PRIO_PROCESS, worker.pid, max(os.getpriority(os.PRIO_PROCESS, 0), 5))
+        os.setpriority(os.PRIO_PROCESS, worker.pid, max(os.getpriority(os.PRIO_PROCESS, 0), 10))
     return worker

@@ -9,8 +9,8 @@ from tests.studies.examples import ONE_PLANT, one_of_several
 
 # Pixels from the dot to the nearest marker of the triangle's base, where cost has no weight.
 DOT_TO_A_MIX = """box => {
-    const dot = getComputedStyle(box, "::after"), corner = box.getBoundingClientRect();
-    const x = corner.left + parseFloat(dot.left), y = corner.top + parseFloat(dot.top);
+    const dot = document.querySelector(".weight-dot b").getBoundingClientRect();
+    const x = dot.x + dot.width / 2, y = dot.y + dot.height / 2;
     const marks = [...box.querySelectorAll(".point")].map(mark => mark.getBoundingClientRect());
     const base = marks.filter(mark => mark.top > Math.max(...marks.map(other => other.top)) - 1);
     return Math.min(...base.map(mark => Math.hypot(mark.x + mark.width / 2 - x, mark.y + mark.height / 2 - y)));

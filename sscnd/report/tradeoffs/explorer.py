@@ -9,7 +9,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from sscnd.model import INDICATORS, PILLARS, Weights
-from sscnd.report.escaping import for_plotly
+from sscnd.report.escaping import for_html, for_plotly
 from sscnd.report.figures.style import styled
 from sscnd.report.labels import label
 from sscnd.report.numbers import amount, percent
@@ -72,37 +72,24 @@ def _place(weights: Weights) -> np.ndarray:
     return mix / mix.sum() @ _CORNERS
 
 
-def leeway_bars(leeways: Sequence[Leeway], names: Sequence[str]) -> go.Figure:
-    """For each weight, the range of its share in which the winner stays, and where it is now."""
-    rows = [f"{label(way.name)}  {percent(round(way.low, 2))} to {percent(round(way.high, 2))}" for way in leeways]
-    colours = [(PILLAR_COLOURS | INDICATOR_COLOURS)[way.name] for way in leeways]
-    bars = go.Bar(
-        y=rows,
-        base=[100 * way.low for way in leeways],
-        x=[100 * (way.high - way.low) for way in leeways],
-        orientation="h",
-        marker_color=[
-            c if way.name in PILLARS else translucent(c, 0.45) for way, c in zip(leeways, colours, strict=True)
-        ],
-        hoverinfo="skip",
-        **UNFADED,
+def leeway_bars(leeways: Sequence[Leeway], names: Sequence[str]) -> str:
+    """For each weight, the range of its share in which the winner stays, and where it is now.
+
+    It is HTML, as it changes with every move of a slider: a browser takes longer over a chart than over all the rest.
+    """
+    return f'<div class="leeways">{"".join(_leeway(way, names) for way in leeways)}</div>'
+
+
+def _leeway(way: Leeway, names: Sequence[str]) -> str:
+    colour = translucent((PILLAR_COLOURS | INDICATOR_COLOURS)[way.name], 1.0 if way.name in PILLARS else 0.45)
+    ends = (("Below", way.low, way.below), ("Above", way.high, way.above))
+    rivals = " ".join(f"{side} {percent(at)}, {names[rival]} wins." for side, at, rival in ends if rival is not None)
+    return (
+        f"<span>{label(way.name)} {percent(round(way.low, 2))} to {percent(round(way.high, 2))}</span>"
+        f'<div title="{for_html(rivals or "No other known design wins.")}">'
+        f'<i style="left:{way.low:.1%};right:{1 - way.high:.1%};background:{colour}"></i>'
+        f'<b style="left:{way.share:.1%}"></b></div>'
     )
-    ends = [
-        (100 * at, row, [rival, f"{side} {percent(at)}, the winner is<br><b>{for_plotly(names[rival])}</b>"])
-        for way, row in zip(leeways, rows, strict=True)
-        for at, rival, side in ((way.low, way.below, "Below"), (way.high, way.above, "Above"))
-        if rival is not None
-    ]
-    dot = {"size": 10, "color": "white", "line": {"color": "black", "width": 2}}
-    now = {"x": [100 * way.share for way in leeways], "y": rows, "mode": "markers", "marker": dot, "hoverinfo": "skip"}
-    rivals = (
-        [_markers(*zip(*ends, strict=True), marker={"symbol": "diamond", "size": 9, "color": NEUTRAL})] if ends else []
-    )
-    across = {"range": [-3, 103], "title": "Share of the weight, or of its pillar (%)", "fixedrange": True}
-    layout = {"xaxis": across, "yaxis": {"autorange": "reversed", "fixedrange": True}, "showlegend": False}
-    figure = styled(go.Figure([bars, *rivals, now | UNFADED], layout), _TRIANGLE_HEIGHT)
-    # The labels change with every move of a slider, and margins that follow them make Plotly draw it all again.
-    return figure.update_layout(margin={"l": 175, "b": 55}, xaxis_automargin=False, yaxis_automargin=False)
 
 
 def parallel_lines(

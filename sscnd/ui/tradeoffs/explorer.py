@@ -156,16 +156,16 @@ def _winner(desk: Desk, known: _Known, weights: Weights) -> None:
 def _reach(desk: Desk, known: _Known, weights: Weights) -> None:
     triangle, leeways = st.columns(2, gap="small")
     with triangle:
-        # Any change to a figure draws all of it anew, so the dot lies over the chart and is moved by a style.
-        design_chart(desk, known.triangle_chart(weights), "triangle", known.ids)
+        # Any change to a figure draws all of it anew, so the dot lies over the chart.
+        with st.container(key="weight_map", gap=None):
+            design_chart(desk, known.triangle_chart(weights), "triangle", known.ids)
+            st.html(f'<div class="weight-dot"><b style="{explorer.dot_position(weights)}"></b></div>')
         st.caption("Each colour is the design that wins there; click to see it. The white dot is your weights.")
-        dot = f"[class*=st-key-triangle] .svg-container::after {{ {explorer.dot_position(weights)} }}"
-        st.html(f"<div><style>{dot}</style></div>")
     with leeways:
-        design_chart(desk, explorer.leeway_bars(known.pool.leeways(weights), known.names), "leeways", known.ids)
+        st.html(explorer.leeway_bars(known.pool.leeways(weights), known.names))
         st.caption(
             "How far each weight can move, with the others in proportion, before another known design wins. "
-            "Click a grey diamond to see the design that wins past it."
+            "Point at a bar for the designs that win past its ends."
         )
 
 
