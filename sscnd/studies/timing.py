@@ -9,7 +9,7 @@ from sscnd.solve.task import Options
 FULL_SECONDS = 10.0
 LEAST_USUAL_SECONDS = 1.3
 SKETCHED_LANES = 10_000  # with fewer, a curve's own points come as soon as a sketch would
-CURVE_PART, LEAST_CURVE_SECONDS = 0.31, 0.84  # a point of a curve has neighbours on both sides, and may end early
+CURVE_PART, LEAST_CURVE_SECONDS = 0.31, 0.95  # a point of a curve has neighbours on both sides, and may end early
 FIRST_LOOK, CURVE_ENDS, TIE_BREAK, SKETCH = 0.85, 0.6, 0.4, 0.2  # a search's part of the time for one design
 
 
