@@ -3,11 +3,14 @@
 import streamlit as st
 
 from sscnd.report import for_markdown, label
+from sscnd.report.figures.style import message
 from sscnd.report.tradeoffs import figures, trade_sentence
 from sscnd.report.tradeoffs.sentences import gap_words
 from sscnd.studies.curve import AGAINST, COMBINED
 from sscnd.studies.pareto import CARBON_WEIGHTS
+from sscnd.ui.charts import chart
 from sscnd.ui.desk import Desk
+from sscnd.ui.runs import current_run
 from sscnd.ui.tradeoffs.comparing import draw_pair
 from sscnd.ui.tradeoffs.picking import design_buttons, design_chart, figures_of, map_of
 from sscnd.ui.tradeoffs.studies import findings, start_study, study_details, study_form, study_panel
@@ -29,6 +32,9 @@ def curve_view(desk: Desk) -> None:
         start_study(desk, "pareto", title, options | {"against": against, "points": points})
     if_none = "The curve shows what each further gain costs, and where gains begin to get dear."
     study_panel(desk, "pareto", _draw_curve, if_none)
+    if not current_run(desk, "pareto", "pareto"):
+        # The charts' code loads now, and not while a search has the cores.
+        chart(message("The curve will appear here."), "curve_to_come")
 
 
 def budget_view(desk: Desk) -> None:
