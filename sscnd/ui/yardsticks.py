@@ -48,12 +48,10 @@ def yardsticks_of(desk: Desk, design_id: int) -> Yardsticks:
     design, info = desk.load_design(design_id), desk.workspace.designs.info(design_id)
     runs = [run for run in desk.workspace.runs.all(info.case_id) if run.design_id and not run.active]
     baselines = (run.id for run in runs if run.kind == "baseline" and is_about(desk, run, design_id))
-    cheapest = min(
-        (desk.load_design(run.design_id) for run in runs if run.design_id and _finds_cheapest(run, design)),
-        key=lambda each: (each.case_fingerprint != design.case_fingerprint, each.indicators["cost"]),
-        default=None,
-    )
-    cheapest = cheapest if cheapest and cheapest.case_fingerprint == design.case_fingerprint else None
+    wanted = cheapest_scenario(design)
+    found = (desk.load_design(run.design_id) for run in runs if run.design_id and wanted and _finds(run, wanted))
+    of_same_data = (each for each in found if each.case_fingerprint == design.case_fingerprint)
+    cheapest = min(of_same_data, key=lambda each: each.indicators["cost"], default=None)
     return _judged(desk.workspace, desk.case_of(design_id), design, cheapest, next(baselines, None))
 
 
@@ -64,14 +62,11 @@ def is_about(desk: Desk, run: Run, design_id: int) -> bool:
     return desk.workspace.cases.load(run.case_id, run.case_version).shipments.equals(desk.case_of(design_id).shipments)
 
 
-def _finds_cheapest(run: Run, design: Design) -> bool:
+def _finds(run: Run, cheapest: Scenario) -> bool:
     """A comparison's first design is that for cost alone."""
-    wanted, stated = cheapest_scenario(design), run.scenario
-    on_cost = run.kind == "compare" or (
-        run.kind == "solve" and not (stated.weights.environmental or stated.weights.social)
-    )
-    is_alike = wanted is not None and (stated.rules, stated.changes) == (wanted.rules, wanted.changes)
-    return on_cost and is_alike and run.state == "done"
+    stated, weights = run.scenario, run.scenario.weights
+    on_cost = run.kind == "compare" or (run.kind == "solve" and not (weights.environmental or weights.social))
+    return on_cost and run.state == "done" and (stated.rules, stated.changes) == (cheapest.rules, cheapest.changes)
 
 
 @lru_cache(16)

@@ -67,11 +67,8 @@ class Guide:
     def _pruned(self, running: Flags, least_used_first: Ints, use: Floats) -> Flags:
         """Without the sites that later ones made needless, while an echelon has more than the relaxation runs."""
         rules, echelon = self.rules, self.f.network.mode_echelon
-        surplus, level, jobs = (
-            sum_by(echelon, running - use, echelon.max() + 1),
-            rules.weights @ running,
-            rules.jobs @ running,
-        )
+        surplus = sum_by(echelon, running - use, echelon.max() + 1)
+        level, jobs = rules.weights @ running, rules.jobs @ running
         for mode in least_used_first[surplus[echelon[least_used_first]] > SURPLUS]:
             without = level - rules.weights[:, mode], jobs - rules.jobs[mode]
             if surplus[echelon[mode]] > SURPLUS and not rules.shortfall(*without):

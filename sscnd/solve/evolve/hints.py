@@ -30,7 +30,7 @@ class Hints:
         return self.root.activity[self.relaxation.f.run]
 
     def dive(self, running: Flags, score: float) -> Generator[None, None, Floats]:
-        """Shut the design out, then open the likeliest of the undecided ones, a few in each round."""
+        """Shut the design out, then open the likeliest of the undecided sites, a few in each round."""
         relaxation, site, rng = self.relaxation, self.relaxation.network.modes.site, self.rng
         region = self._away_from(running)
         if not region.allowed.any():
