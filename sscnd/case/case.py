@@ -5,7 +5,7 @@ import json
 import zlib
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,7 @@ from sscnd.case.words import TRANSPORT_WORDS, squash
 from sscnd.errors import InputError
 
 FORMAT = 2
+TEXT = pd.StringDtype(na_value=np.nan)
 _FRAMES = tuple(name for name in TABLES if name != "settings")
 _LATER_SETTINGS = ("direct_delivery", "planned_period")
 _ONLY_LOCATE = ("state", "postcode")
@@ -47,10 +48,19 @@ class Origin:
 def typed_frame(table: str, columns: Mapping[str, Any]) -> pd.DataFrame:
     """The table with every column of the schema: blank text is "", and a blank number is NaN."""
     length = max((len(values) for values in columns.values()), default=0)
+    return _filled_frame(table, columns, length) if length else _empty_frame(table).copy(deep=False)
+
+
+@cache
+def _empty_frame(table: str) -> pd.DataFrame:
+    return _filled_frame(table, {}, 0)
+
+
+def _filled_frame(table: str, columns: Mapping[str, Any], length: int) -> pd.DataFrame:
     typed = {}
     for column in TABLES[table].columns:
         if column.kind == "text":
-            typed[column.name] = pd.array(columns.get(column.name, [""] * length), dtype="str")
+            typed[column.name] = pd.array(columns.get(column.name, [""] * length), dtype=TEXT)
         else:
             typed[column.name] = np.array(columns.get(column.name, np.full(length, np.nan)), dtype=float)
     return pd.DataFrame(typed)
@@ -123,14 +133,14 @@ class Case:
     def energy_sources(self) -> pd.DataFrame:
         """Name, unit, carbon and price of the built-in sources and the case's own, which override them."""
         sources = {name: (source.unit, source.carbon, 0.0) for name, source in factors.ENERGY.items()}
-        for name, unit, carbon, price, _ in self.energy.itertuples(index=False):
+        for name, unit, carbon, price, _ in self.energy.to_numpy():
             usual_unit, usual_carbon, _ = sources.get(name, ("unit", 0.0, 0.0))
             sources[name] = (unit or usual_unit, _stated(carbon, usual_carbon), _stated(price, 0.0))
         return pd.DataFrame([(name, *rest) for name, rest in sources.items()], columns=TABLES["energy"].names[:-1])
 
     def transport_modes(self) -> pd.DataFrame:
         """Mode, cost and carbon per tonne-km: the default first, and last any built-in modes that lanes name."""
-        stated = {mode: (cost, carbon) for mode, cost, carbon, *_ in self.transport.itertuples(index=False)}
+        stated = {mode: (cost, carbon) for mode, cost, carbon, *_ in self.transport.to_numpy()}
         rows = []
         for mode in dict.fromkeys([*(stated or ["road"]), *filter(None, self.lanes["mode"].unique())]):
             cost, carbon = stated.get(mode, (np.nan, np.nan))
@@ -161,7 +171,7 @@ class Case:
         if pairs is None:
             return self.lanes
         lanes = self.lanes.iloc[pairs["row"]].reset_index(drop=True)
-        return lanes.assign(**{end: pd.array(pairs[end], dtype="str") for end in ENDS})
+        return lanes.assign(**{end: pd.array(pairs[end], dtype=TEXT) for end in ENDS})
 
     def estimated_legs(self) -> list[str]:
         """The legs that also have the lanes which are not listed."""
@@ -169,9 +179,12 @@ class Case:
 
     def places(self) -> pd.DataFrame:
         """Tier, name, latitude and longitude of every node; the coordinates are NaN where it has no place."""
-        columns = ["tier", "name", "latitude", "longitude"]
-        tiers = [getattr(self, f"{tier}s").drop_duplicates("name").assign(tier=tier)[columns] for tier in TIERS]
-        return pd.concat(tiers, ignore_index=True)
+        found: dict[tuple[str, str], tuple[Any, ...]] = {}
+        for tier in TIERS:
+            table = getattr(self, f"{tier}s")
+            for name, *point in zip(*(table[c].tolist() for c in ("name", "latitude", "longitude")), strict=True):
+                found.setdefault((tier, name), (tier, name, *point))
+        return pd.DataFrame(list(found.values()), columns=["tier", "name", "latitude", "longitude"])
 
     @cached_property
     def fingerprint(self) -> str:
@@ -216,8 +229,9 @@ class Case:
         """Less the tables and columns named. Blank columns are left out, so that new ones change no fingerprint."""
         tables: dict[str, dict[str, list[Any]]] = {}
         for name in (name for name in _FRAMES if name not in without):
-            for column, values in self.dated.get(name, getattr(self, name)).items():
-                if column not in without and not (values.isna() if values.dtype == float else values == "").all():
+            frame = self.dated.get(name, getattr(self, name))
+            for column, values in frame.items() if len(frame) else ():
+                if column not in without and not _is_blank(values):
                     tables.setdefault(name, {})[column] = [v if v == v else None for v in values.tolist()]
         settings = {key: value for key, value in asdict(self.settings).items() if value or key not in _LATER_SETTINGS}
         return {"tables": tables, "settings": settings}
@@ -231,6 +245,10 @@ class Case:
     def __repr__(self) -> str:
         counts = ", ".join(f"{getattr(self, f'{tier}s')['name'].nunique()} {tier}s" for tier in TIERS)
         return f"<Case {self.name!r}: {counts}>"
+
+
+def _is_blank(column: pd.Series) -> bool:
+    return bool(np.isnan(column.to_numpy()).all() if column.dtype == float else (column.array == "").all())
 
 
 def _stored_origin(stored: Mapping[str, Any] | None) -> Origin | None:

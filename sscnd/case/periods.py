@@ -23,7 +23,8 @@ _ABSENT: dict[str, dict[str, str | float]] = {
 
 
 def dated_among(frames: Mapping[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
-    return {name: frame for name, frame in frames.items() if "period" in frame and (frame["period"] != "").any()}
+    filled = {name: frame for name, frame in frames.items() if len(frame) and "period" in frame}
+    return {name: frame for name, frame in filled.items() if any(frame["period"].unique())}
 
 
 def key_of(table: str) -> list[str]:

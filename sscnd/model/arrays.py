@@ -10,6 +10,7 @@ Floats = NDArray[Any]
 Ints = NDArray[Any]
 Flags = NDArray[Any]
 Names = NDArray[Any]
+Columns = dict[str, NDArray[Any]]  # a table, without the time that pandas takes over each step
 
 LONG_SORT, SAMPLE_STEP = 5000, 7
 
@@ -18,8 +19,9 @@ def text(column: Any) -> Names:
     return np.asarray(column, dtype=object)
 
 
-def numbers(column: Any, blank: float = 0.0) -> Floats:
-    return column.astype(float).fillna(blank).to_numpy()
+def numbers(column: Any, blank: float | Floats = 0.0) -> Floats:
+    values = np.asarray(column, dtype=float)
+    return np.where(np.isnan(values), blank, values)
 
 
 def sum_by(group: Ints, values: Floats | Flags, size: int) -> Floats:

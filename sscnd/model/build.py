@@ -48,12 +48,12 @@ def build_network(case: Case, scenario: Scenario, further_lanes: pd.DataFrame | 
     delivered, made, used = most_needed(bill, demands, rules.whole_units * int((sites.tier == PLANT).sum()))
     handled = delivered + used * ("distributor-plant" in legs)
     rows = mode_rows(case, places)
-    table = work_rows(case, rows, bill.items[: bill.made_count], bill.items[handled > 0])
-    worked = (table["site"].to_numpy(dtype=int), pd.Index(bill.items).get_indexer(table["product"]))
+    table = work_rows(case, rows, places, bill.items[: bill.made_count], bill.items[handled > 0])
+    worked = (table["site"], pd.Index(bill.items).get_indexer(pd.Index(table["product"])))
     needs = np.column_stack([delivered + used, used, made, handled])
     stocks, recipes, output = build_stocks(bill, sites, (offers.place, sold), worked, demands, needs)
     work = build_work(case, table, output, places, changes)
-    full_load = full_loads(work, stocks, len(rows), float(demands.quantity.sum()))
+    full_load = full_loads(work, stocks, len(rows["site"]), float(demands.quantity.sum()))
     lanes, lane_capacity = build_lanes(case, further, places, stocks, bill, changes)
     network = Network(
         places=places,
@@ -75,7 +75,7 @@ def build_network(case: Case, scenario: Scenario, further_lanes: pd.DataFrame | 
     _check_counts(network)
     notes += tuple(_unlimited_notes(network, changes))
     network = replace(network, sites=replace(sites, echelon=_echelons(network)), notes=notes)
-    unstated = rows["min_throughput"].isna().to_numpy()
+    unstated = np.isnan(rows["min_throughput"])
     return with_implied(network, implied_minimums(network, unstated, case.settings.min_utilisation))
 
 

@@ -1,13 +1,15 @@
 """Listed and implied lanes, one for each item that can travel on them."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import pandas as pd
 
 from sscnd.case import LEGS, Case
 from sscnd.case.cities import EARTH_RADIUS_KM
-from sscnd.model.arrays import Floats, Ints, numbers
+from sscnd.model.arrays import Columns, Floats, Ints, numbers
 from sscnd.model.bill import Bill
-from sscnd.model.build_freight import Columns, duties, freight
+from sscnd.model.build_freight import duties, freight
 from sscnd.model.network import CUSTOMER, PLANT, SUPPLIER, TIERS, Lanes, Places, Stocks
 from sscnd.model.scenario import Changes
 
@@ -50,10 +52,15 @@ def _owners(lanes: Columns, stocks: Stocks, nobody: int) -> Ints:
     return site[np.where(lanes["tail"] < stocks.offers.stop, lanes["head"], lanes["tail"])]
 
 
-def _positions(names: object, column: pd.Series) -> Ints:
+def _positions(names: Iterable[str], column: pd.Series) -> Ints:
     """Where each value of a long column stands among a few names; -1 if nowhere."""
-    codes, distinct = pd.factorize(column)
-    return pd.Index(names).get_indexer(distinct)[codes]
+    codes, distinct = column.array.factorize()
+    position = {name: at for at, name in enumerate(names)}
+    return np.array([position.get(name, -1) for name in distinct.tolist()], dtype=int)[codes]
+
+
+def _sum_of_stated(first: Floats, second: Floats) -> Floats:
+    return np.where(np.isnan(first), second, first + numbers(second))
 
 
 class _Ends:
@@ -111,7 +118,9 @@ class _Ends:
         keep = ~(general[row] & np.isin(key, key[~general[row]]))
         distance = rows["distance"].to_numpy()
         distance = np.where(np.isnan(distance), self._road_km(origin, destination), distance)
-        unit_cost = rows["unit_cost"].add(rows["load_cost"] / rows["load_size"], fill_value=0.0).to_numpy()
+        unit_cost = _sum_of_stated(
+            rows["unit_cost"].to_numpy(), rows["load_cost"].to_numpy() / rows["load_size"].to_numpy()
+        )
         by_row = {"transport": transport, "unit_cost": unit_cost} | {n: rows[n].to_numpy() for n in ("carbon", "limit")}
         stated = {name: column[row[keep]] for name, column in by_row.items()}
         return self._columns(tail[keep], head[keep], distance[row[keep]], np.nan, **stated)

@@ -1,98 +1,117 @@
 """The modes of the sites, and the work that each can do."""
 
+from collections import defaultdict
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 
 from sscnd.case import Case
-from sscnd.model.arrays import Floats, Ints, Names, numbers, sum_by, text
+from sscnd.model.arrays import Columns, Floats, Ints, Names, numbers, sum_by, text
 from sscnd.model.changes import factors, shrunk
 from sscnd.model.indicators import PILLARS, WASTES
-from sscnd.model.network import DISTRIBUTOR, PLANT, Modes, Places, Stocks, Work
+from sscnd.model.network import DISTRIBUTOR, PLANT, TIERS, Modes, Places, Stocks, Work
 from sscnd.model.scenario import Changes
 
 RATES = ["unit_cost", "energy_use", *WASTES]
+_OF_THE_MODE = ("energy", "place", "site", "energy_price", "energy_carbon")
+_NARROWING = ("product", "energy", "option")
 
 
-def mode_rows(case: Case, places: Places) -> pd.DataFrame:
+def mode_rows(case: Case, places: Places) -> Columns:
     """The rows of both site tables, ordered by site."""
-    tables = [
-        table.assign(tier=tier, place=places.find(tier, table["name"]))
-        for tier, table in ((PLANT, case.plants), (DISTRIBUTOR, case.distributors))
-        if len(table)
-    ]
-    rows = pd.concat(tables).sort_values("place", kind="stable").reset_index(drop=True)
-    return rows.assign(site=places.site[rows["place"]])
+    tables = {PLANT: case.plants, DISTRIBUTOR: case.distributors}
+    place = np.concatenate([places.find(tier, text(table["name"])) for tier, table in tables.items()])
+    rows = {name: np.concatenate([_column(table, name) for table in tables.values()]) for name in case.plants}
+    return _taken(rows | {"place": place, "site": places.site[place]}, np.argsort(place, kind="stable"))
 
 
-def work_rows(case: Case, rows: pd.DataFrame, made: Names, handled: Names) -> pd.DataFrame:
+def work_rows(case: Case, rows: Columns, places: Places, made: Names, handled: Names) -> Columns:
     """A row for each mode and item. A site with rows in `production` or `handling` works on their items alone."""
-    carried = ["name", "energy", "option", "tier", "place", "site", "energy_price", "energy_carbon", *RATES]
-    modes, parts = rows[carried].assign(mode=rows.index), []
-    details = (case.production.rename(columns={"plant": "name"}), case.handling.rename(columns={"distributor": "name"}))
-    for tier, stated, items in zip((PLANT, DISTRIBUTOR), details, (made, handled), strict=True):
-        own = modes[modes["tier"] == tier]
-        is_detailed = own["name"].isin(stated["name"])
-        parts.append(own[~is_detailed].merge(pd.DataFrame({"product": items}), how="cross"))
-        if is_detailed.any():
-            parts.append(_stated_work(own[is_detailed], stated[stated["product"].isin(items)]))
-    table = pd.concat([part.reindex(columns=[*modes.columns, "product", "capacity", "capacity_use"]) for part in parts])
-    return table.sort_values("mode", kind="stable")
+    parts = []
+    for tier, stated, items in ((PLANT, case.production, made), (DISTRIBUTOR, case.handling, handled)):
+        modes = np.flatnonzero(places.tier[rows["place"]] == tier)
+        chosen = list(_rows_by_mode(_taken(rows, modes), stated, TIERS[tier], items))
+        blank = np.full(len(items), np.nan)
+        details = {name: np.append(_column(stated, name), blank) for name in ("capacity", "capacity_use", *RATES)}
+        details["product"] = np.append(text(stated["product"]), items)
+        row = np.concatenate([np.arange(0), *chosen])
+        parts.append(_taken(details, row) | {"mode": modes.repeat([len(own) for own in chosen])})
+    work = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    own = _taken({name: rows[name] for name in (*_OF_THE_MODE, *RATES)}, work["mode"])
+    return own | work | {rate: numbers(work[rate], own[rate]) for rate in RATES}
 
 
-def _stated_work(modes: pd.DataFrame, stated: pd.DataFrame) -> pd.DataFrame:
-    """Each mode's own rows. A row that names the energy or the option overrides one that does not."""
-    table = modes.merge(stated, on="name", suffixes=("", "_stated"))
-    named = {column: table[f"{column}_stated"] != "" for column in ("energy", "option")}
-    fits = np.logical_and.reduce([~named[c] | (table[f"{c}_stated"] == table[c]) for c in named])
-    table = table.assign(precision=2 * named["energy"] + named["option"])[fits]
-    table = table.sort_values("precision", kind="stable").drop_duplicates(["mode", "product"], keep="last")
-    rates = {rate: table[f"{rate}_stated"].fillna(table[rate]) for rate in RATES if rate in stated}
-    return table.assign(**rates).sort_index()
+def _rows_by_mode(modes: Columns, stated: pd.DataFrame, tier: str, items: Names) -> Iterator[Ints]:
+    """Each mode's rows of `stated`, which is taken to end with a blank row for each item.
+
+    A row that names the energy or the option overrides one that does not.
+    """
+    known, by_site = set(items), defaultdict(list)
+    for row, (site, *rest) in enumerate(zip(*(text(stated[name]) for name in (tier, *_NARROWING)), strict=True)):
+        by_site[site].append((row, *rest))
+    for rows in by_site.values():
+        rows.sort(key=lambda row: (bool(row[2]), bool(row[3])))
+    for site, energy, option in zip(modes["name"], modes["energy"], modes["option"], strict=True):
+        if site not in by_site:
+            yield len(stated) + np.arange(len(items))
+            continue
+        fitting = {item: row for row, item, e, o in by_site[site] if e in ("", energy) and o in ("", option)}
+        yield np.array(sorted(row for item, row in fitting.items() if item in known), dtype=int)
 
 
-def build_work(case: Case, table: pd.DataFrame, output: Ints, places: Places, changes: Changes) -> Work:
-    place, source, item = table["place"].to_numpy(dtype=int), text(table["energy"]), text(table["product"])
-    energy = case.energy_sources().set_index("name").reindex(table["energy"])
+def _column(table: pd.DataFrame, name: str) -> np.ndarray:
+    """Blank where only the other tier's table has it."""
+    return table[name].to_numpy() if name in table else np.full(len(table), np.nan)
+
+
+def _taken(columns: Columns, rows: Ints) -> Columns:
+    return {name: values[rows] for name, values in columns.items()}
+
+
+def build_work(case: Case, table: Columns, output: Ints, places: Places, changes: Changes) -> Work:
+    place, source, item = table["place"], table["energy"], table["product"]
+    sources = case.energy_sources()
+    at = pd.Index(sources["name"]).get_indexer(pd.Index(source))
     price, carbon = (
-        np.where(table[f"energy_{name}"].isna(), numbers(energy[name]), numbers(table[f"energy_{name}"]))
-        for name in ("price", "carbon")
+        numbers(table[f"energy_{name}"], np.append(numbers(sources[name]), 0.0)[at]) for name in ("price", "carbon")
     )
     energy_use = numbers(table["energy_use"])
     return Work(
-        mode=table["mode"].to_numpy(dtype=int),
+        mode=table["mode"],
         output=output,
         use=numbers(table["capacity_use"], 1.0),
         capacity=shrunk(numbers(table["capacity"], np.inf), factors(changes.capacity, places, place)),
         operating_cost=numbers(table["unit_cost"]) * factors(changes.unit_cost, places, place, item),
         energy_cost=energy_use * (price * factors(changes.energy_price, places, place, source)),
         carbon=energy_use * carbon,
-        wastes=numbers(table[list(WASTES)]),
+        wastes=np.column_stack([numbers(table[name]) for name in WASTES]),
     )
 
 
-def build_modes(case: Case, rows: pd.DataFrame, full_load: Floats, places: Places, changes: Changes) -> Modes:
-    existing, place = (rows["status"] == "existing").to_numpy(), rows["place"].to_numpy()
+def build_modes(case: Case, rows: Columns, full_load: Floats, places: Places, changes: Changes) -> Modes:
+    existing, place = rows["status"] == "existing", rows["place"]
     size, years = factors(changes.capacity, places, place), case.settings.amortisation_years
     stated_capacity = shrunk(numbers(rows["capacity"], np.inf), size)
     return Modes(
-        site=rows["site"].to_numpy(),
-        energy=text(rows["energy"]),
-        option=text(rows["option"]),
+        site=rows["site"],
+        energy=rows["energy"],
+        option=rows["option"],
         existing=existing,
-        must_open=(rows["rule"] == "must_open").to_numpy(),
-        must_close=(rows["rule"] == "must_close").to_numpy(),
+        must_open=rows["rule"] == "must_open",
+        must_close=rows["rule"] == "must_close",
         full_load=full_load,
         stated_capacity=stated_capacity,
         capacity=np.minimum(stated_capacity, full_load),
         minimum=numbers(rows["min_throughput"]) * np.minimum(size, 1.0),
-        implied_minimum=np.zeros(len(rows)),
+        implied_minimum=np.zeros(len(place)),
         carbon_cap=numbers(rows["carbon_cap"], np.inf),
         fixed_cost=numbers(rows["fixed_cost"]) * factors(changes.fixed_cost, places, place),
         opening_cost=numbers(rows["opening_cost"]) * ~existing / years,
         closing_cost=numbers(rows["closing_cost"]) * existing / years,
         to_start=numbers(rows["opening_cost"]),
         to_stop=numbers(rows["closing_cost"]),
-        social=numbers(rows[list(PILLARS["social"])]),
+        social=np.column_stack([numbers(rows[name]) for name in PILLARS["social"]]),
     )
 
 

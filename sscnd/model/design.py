@@ -6,8 +6,10 @@ from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import Any, Self
 
+import numpy as np
 import pandas as pd
 
+from sscnd.case.case import TEXT
 from sscnd.errors import InputError
 from sscnd.model.goal import PROVEN_GAP
 from sscnd.model.scenario import Scenario
@@ -40,11 +42,11 @@ TABLES: dict[str, tuple[tuple[str, ...], dict[str, type]]] = {
 }
 
 
-def design_table(name: str, rows: Any) -> pd.DataFrame:
-    """One of a design's tables, with its columns in order and typed, from records or columns."""
+def design_table(name: str, columns: Mapping[str, Any]) -> pd.DataFrame:
+    """One of a design's tables, with its columns in order and typed."""
     text, others = TABLES[name]
-    table = pd.DataFrame(rows, columns=[*text, *others])
-    return table.assign(**{column: table[column].fillna("").astype(str) for column in text}).astype(others)
+    typed = {column: pd.array(columns[column], dtype=TEXT).fillna("") for column in text}
+    return pd.DataFrame(typed | {column: np.array(columns[column], dtype=kind) for column, kind in others.items()})
 
 
 @dataclass(frozen=True)
@@ -143,7 +145,7 @@ class Design:
             stored = {name: data[name] for name in cls.__dataclass_fields__}
         except KeyError as missing:
             raise InputError(f"This result lacks {missing}. Export it from sscnd again.") from None
-        stored |= {name: design_table(name, stored[name]) for name in TABLES}
+        stored |= {name: design_table(name, _columns(name, stored[name])) for name in TABLES}
         # Results from before tariffs paid none.
         stored["flows"] = stored["flows"].fillna({"duty": 0.0})
         stored["breakdown"] = {**stored["breakdown"], "cost": {"duty": 0.0, **stored["breakdown"]["cost"]}}
@@ -160,6 +162,11 @@ def purchases_of(design: Design) -> pd.DataFrame:
 
 def deliveries_of(design: Design) -> pd.DataFrame:
     return design.flows[design.flows["leg"].str.endswith("customer")]
+
+
+def _columns(name: str, records: list[dict[str, Any]]) -> dict[str, list[Any]]:
+    """A column that an older result lacks is blank."""
+    return {column: [record.get(column) for record in records] for part in TABLES[name] for column in part}
 
 
 def _records(table: pd.DataFrame) -> list[dict[str, Any]]:

@@ -17,7 +17,15 @@ from sscnd.workspace import Workspace
 
 HOST = "127.0.0.1"
 PATIENCE_SECONDS = 90
-BROWSER_NAMES = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome")
+# The headless shell is Chromium without its toolbars, which take a quarter of the time.
+BROWSER_NAMES = (
+    "chromium-headless-shell",
+    "chromium",
+    "chromium-browser",
+    "google-chrome",
+    "google-chrome-stable",
+    "chrome",
+)
 
 
 class Server:

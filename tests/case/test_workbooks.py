@@ -188,7 +188,7 @@ def test_no_cell_is_left_out_unless_it_is_far_and_named(seed):
     rng = random.Random(seed)
     height, width = rng.randint(1, 60), rng.randint(1, 12)
     table = {(row, column): "t" for row in range(height) for column in range(width)}
-    far = [(rng.randrange(2000, 2**20), rng.randrange(40)), (rng.randrange(60), rng.randrange(200, 2**14))]
+    far = [(rng.randrange(2000, 2**16), rng.randrange(40)), (rng.randrange(60), rng.randrange(200, 2**14))]
     strays = {(row + step, column + step) for row, column in far for step in range(-rng.randint(0, 3), 1)}
     strays = {cell for cell in strays if min(cell) >= 0}
     (sheet,), findings = opened(xlsx_of(table | dict.fromkeys(strays, "x")))

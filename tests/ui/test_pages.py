@@ -9,7 +9,6 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from streamlit.components.v2.component_manager import BidiComponentManager
 from streamlit.testing.v1 import AppTest
 
 from sscnd import baseline, compare
@@ -37,12 +36,6 @@ def small_case(demand=500, name="Small"):
     ]
     customers = [{"name": "Capital", "latitude": 40, "longitude": 116, "demand": demand}]
     return make_case({"plants": plants, "customers": customers}, name)
-
-
-@pytest.fixture(autouse=True)
-def no_component_search(monkeypatch):
-    """Each new test tab would search every installed package for components, which is slow."""
-    monkeypatch.setattr(BidiComponentManager, "discover_and_register_components", lambda *_, **__: None)
 
 
 @pytest.fixture

@@ -17,7 +17,7 @@ from sscnd.workspace.recorder import Recorder
 from tests.ui import test_pages
 from tests.ui.test_pages import checked, in_editor, labelled, open_tab, press, small_case, solved, text, upload
 
-workspace, no_component_search = test_pages.workspace, test_pages.no_component_search
+workspace = test_pages.workspace
 
 PLANTS = b"name,city,capacity,fixed_cost\nNorth,Tianjin,900,400\nCentral,Wuhan,1200,350\n"
 CUSTOMERS = b"name,city,product,demand\nCapital,Beijing,Pump,500\nRiver,Nanjing,Valve,100\n"
