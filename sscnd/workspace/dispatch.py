@@ -19,7 +19,8 @@ import psutil
 from sscnd.workspace.database import Database, WorkspaceError
 from sscnd.workspace.logs import discard_if_empty, log_path
 
-WORKER_MODULE = "sscnd.workspace.worker"
+# Collecting garbage would take a fifth of the time that the imports do, and find none.
+WORKER = "import gc; gc.disable(); from sscnd.workspace.worker import main; gc.freeze(); gc.enable(); main()"
 WORKER_DIED = "The run ended unexpectedly: its process was killed, or ran out of memory or disk space. Run it again."
 START_SECONDS = 30  # a worker's process is this close in time to its launch
 # On macOS, psutil now and then raises any of these about a healthy process.
@@ -92,7 +93,7 @@ def _fail(db: Database, run_id: int, message: str) -> None:
 def _start(db: Database, run_id: int, slots: int) -> None:
     token = f"{secrets.token_hex(8)}@{time.time():.0f}"
     # Not multiprocessing: under Streamlit its spawn re-runs the page, and its fork hangs in HiGHS.
-    command = [sys.executable, "-m", WORKER_MODULE, str(db.home), str(run_id), str(slots), token]
+    command = [sys.executable, "-c", WORKER, str(db.home), str(run_id), str(slots), token]
     try:
         worker = _detached(
             command,

@@ -9,7 +9,7 @@ import traceback
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 from sscnd.errors import InfeasibleError, InputError, NoDesignError, SscndError
 from sscnd.model import Design
@@ -119,7 +119,7 @@ def _figures(source: Design | Progress) -> dict[str, Any]:
     return {"objective": source.objective, "bound": source.bound, "trace": tuple(source.trace)}
 
 
-def main(home: str, run_id: int, slots: int, token: str) -> None:
+def _take_up(home: str, run_id: int, slots: int, token: str) -> None:
     with Workspace(home, slots=slots) as workspace:
         # The launcher holds the write lock until it has stored this token. If it died first, the run is not ours.
         with workspace.db.transaction():
@@ -129,11 +129,12 @@ def main(home: str, run_id: int, slots: int, token: str) -> None:
         tend(workspace.db, slots)
 
 
-if __name__ == "__main__":
+def main() -> NoReturn:
+    _, home, run_id, slots, token = sys.argv
     status = 1
     try:
-        with printing_to(log_path(Path(sys.argv[1]), int(sys.argv[2]))):
-            main(sys.argv[1], int(sys.argv[2]), int(sys.argv[3]), sys.argv[4])
+        with printing_to(log_path(Path(home), int(run_id))):
+            _take_up(home, int(run_id), int(slots), token)
         status = 0
     finally:
         os._exit(status)  # without waiting for a solver thread that overran its time

@@ -4,8 +4,8 @@ import pytest
 from playwright.sync_api import expect
 
 from sscnd.workspace import Workspace
-from tests.browser.driver import PATIENCE_SECONDS, Server, chromium, find_chromium, offline_context
-from tests.browser.steps import settle
+from tests.browser.driver import PATIENCE_SECONDS, Server, chromium, find_chromium
+from tests.browser.steps import watched_tab
 
 expect.set_options(timeout=1000 * PATIENCE_SECONDS)
 
@@ -39,13 +39,5 @@ def workspace(server):
 
 @pytest.fixture
 def page(browser, server, workspace):
-    """A browser tab. The test fails if it asks for anything from outside, or if the server logs a fault."""
-    blocked, logged = [], server.log.stat().st_size
-    with offline_context(browser, server.url, blocked) as context:
-        yield context.new_page()
-        # The server goes on drawing a page after its tab closes, and the next test deletes what it draws.
-        for tab in context.pages:
-            settle(tab)
-    assert blocked == []
-    log = server.log.read_bytes()[logged:].decode()
-    assert "Traceback" not in log and "deprecat" not in log, log
+    with watched_tab(browser, server) as tab:
+        yield tab

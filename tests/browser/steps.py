@@ -1,7 +1,12 @@
 """What a planner does in the browser."""
 
+from contextlib import contextmanager
+from urllib.parse import urlsplit
+
 from playwright.sync_api import TimeoutError as PlaywrightTimeout
 from playwright.sync_api import expect
+
+from tests.browser.driver import offline_context
 
 IDLE = """() => document.querySelector('[data-testid="stApp"]')?.dataset.testScriptState === "notRunning"
     && document.querySelector('h1, [data-testid="stException"]')
@@ -14,10 +19,24 @@ def settle(page):
     assert page.get_by_test_id("stException").all_inner_texts() == []
 
 
+@contextmanager
+def watched_tab(browser, server):
+    """A browser tab. The test fails if it asks for anything from outside, or if the server logs a fault."""
+    blocked, logged = [], server.log.stat().st_size
+    with offline_context(browser, server.url, blocked) as context:
+        yield context.new_page()
+        # The server goes on drawing a page after its tab closes, and the next test deletes what it draws.
+        for tab in context.pages:
+            settle(tab)
+    assert blocked == []
+    log = server.log.read_bytes()[logged:].decode()
+    assert "Traceback" not in log and "deprecat" not in log, log
+
+
 def go(page, name):
     """Follow the menu to a page."""
     page.get_by_test_id("stSidebar").get_by_role("link", name=name).click()
-    page.wait_for_url(lambda url: f"/{name}" in url or name == "Home")
+    page.wait_for_url(lambda url: urlsplit(url).path == "/" + name * (name != "Home"))
     settle(page)
 
 

@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from sscnd.case import make_case
-from tests.browser.steps import settle
+from tests.browser.steps import go, settle, watched_tab
 
 NORTH, SOUTH = ({"latitude": latitude, "longitude": 10} for latitude in (54, 46))
 
@@ -42,6 +42,14 @@ def two_towns():
     )
 
 
+@pytest.fixture(scope="module")
+def page(browser, server):
+    """One tab asks them all, each of a new case."""
+    with watched_tab(browser, server) as tab:
+        tab.goto("/Data")
+        yield tab
+
+
 @pytest.mark.parametrize(
     ("question", "typed", "answers"),
     [
@@ -51,7 +59,11 @@ def two_towns():
             {},
             ["30% less carbon (6 t CO₂)", "It pays back in 10 months", "12% (300 EUR a year) more than the cheapest"],
         ),
-        ("Can we serve", {}, ["100% of the demand is within 500 km, against 60% today; the rule asks for 90%."]),
+        (
+            "Can we serve",
+            {"Share of demand": "90", "Distance": "500"},
+            ["100% of the demand is within 500 km, against 60% today; the rule asks for 90%."],
+        ),
         ("Can we serve", {"Share of demand": "60", "Distance": "5"}, ["No network can meet the demand and the rules."]),
         ("Where should a new warehouse go?", {}, ["for 1 new site"]),
         ("of its capacity?", {}, ["12% more cost", "It adds South.", "nothing at the first value and 12 units"]),
@@ -60,8 +72,7 @@ def two_towns():
 )
 def test_a_question_is_answered_from_home(page, workspace, question, typed, answers):
     workspace.cases.add(two_towns())
-    page.goto("/")
-    settle(page)
+    go(page, "Home")
     row = page.locator("[class*=st-key-ask_]").filter(has_text=question)
     for label, text in typed.items():
         row.get_by_role("spinbutton", name=label).fill(text)
@@ -69,3 +80,4 @@ def test_a_question_is_answered_from_home(page, workspace, question, typed, answ
     for answer in answers:
         expect(page.get_by_text(answer).first).to_be_visible()
     expect(page.locator(".context")).not_to_contain_text("(edited)")
+    settle(page)

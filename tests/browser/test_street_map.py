@@ -8,8 +8,10 @@ import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
+from sscnd.workspace import Workspace
 from tests.browser.driver import HOST, Server, offline_context
-from tests.browser.steps import lanes, settle, solve_sample
+from tests.browser.steps import button, lanes, settle
+from tests.browser.test_home_questions import two_towns
 
 ASK_FOR_TILE = """(tile) => new Promise((answered) => {
     const { port1, port2 } = new MessageChannel();
@@ -45,7 +47,12 @@ def test_tiles_come_only_when_asked_for_with_a_referer_and_the_map_stays_in_its_
     ):
         context.route(f"{tiles.url}/**", lambda route: route.continue_())
         page = context.new_page()
-        solve_sample(page)
+        with Workspace(server.home) as workspace:
+            workspace.cases.add(two_towns())
+        page.goto("/Network")
+        button(page, "Solve now").click()
+        expect(lanes(page).first).to_be_attached()
+        settle(page)
         assert tiles.asked == []
 
         expect(page.get_by_role("button", name="Stop")).to_have_count(0)

@@ -2,7 +2,6 @@
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from sscnd.model.arrays import Floats, sum_by
 from sscnd.studies.siting.ground import Ground
@@ -10,6 +9,8 @@ from sscnd.studies.siting.ground import Ground
 
 def crossed(ground: Ground, ours: Floats, theirs: Floats) -> Floats:
     """As many sites as ours. A region is some sites of both that compete for the same points, and for no others."""
+    from scipy.sparse.csgraph import connected_components  # slow to load, and every run would wait for it
+
     costs = [np.vstack([ground.costs(sites), ground.from_fixed]) for sites in (ours, theirs)]
     our, their = costs[0].argmin(axis=0), costs[1].argmin(axis=0) + len(ours) + 1
     size = len(ours) + len(theirs) + 2
