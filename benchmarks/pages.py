@@ -1,7 +1,7 @@
 """How quickly the pages answer, measured in Chromium: `python -m benchmarks.pages [CASE ...]`.
 
 Without cases it generates two: 100 nodes in each tier, and 1,000 customers. Every time runs from the planner's
-action until the result is in the page. "Busy" is with a solve going. The first time of each has cold caches.
+action until the result is in the page. Idle and busy, with a solve going, are medians. The first has cold caches.
 """
 
 import argparse
@@ -21,7 +21,6 @@ from sscnd.workspace import Workspace
 from tests.browser.driver import Server, chromium, find_chromium, offline_context
 from tests.browser.steps import lanes, settle
 
-SLIDER_TARGET, PAGE_TARGET, MAP_TARGET = 0.3, 1.5, 3.0
 PAGES = ("Data", "Scenario", "Solve", "Network", "Compare", "Pareto", "Weights", "Sweep", "Explain", "Export")
 START_CLOCK = """([event, selector]) => {
     window.elapsed = null;
@@ -66,15 +65,15 @@ def draw_map(page: Page) -> float:
     return time.perf_counter() - started
 
 
-def measure(page: Page, repeats: int, has_map: bool) -> Iterator[tuple[str, list[float], float]]:
+def measure(page: Page, repeats: int, has_map: bool) -> Iterator[tuple[str, list[float]]]:
     if has_map:
-        yield "Draw the map", [draw_map(page) for _ in range(repeats)], MAP_TARGET
+        yield "Draw the map", [draw_map(page) for _ in range(repeats)]
     rounds = [[open_page(page, name) for name in PAGES] for _ in range(repeats)]
     for name, times in zip(PAGES, zip(*rounds, strict=True), strict=True):
-        yield f"Open {name}", list(times), PAGE_TARGET
+        yield f"Open {name}", list(times)
     for name in ("Weights", "Solve"):
         open_page(page, name)
-        yield f"Slider on {name}", [move_slider(page) for _ in range(2 * repeats)], SLIDER_TARGET
+        yield f"Slider on {name}", [move_slider(page) for _ in range(2 * repeats)]
 
 
 def benchmark(page: Page, workspace: Workspace, case: Case, seconds: float, repeats: int) -> None:
@@ -82,6 +81,7 @@ def benchmark(page: Page, workspace: Workspace, case: Case, seconds: float, repe
     run = workspace.runs.wait(workspace.runs.launch(case_id, options={"seconds": seconds}), 10 * seconds + 60)
     if not run.design_id:
         raise SystemExit(f"{case.name}: no design to show. {run.message}")
+    measured = {}
     for state in ("idle", "busy"):
         query = f"case={case_id}&design={run.design_id}"
         if state == "busy":
@@ -89,10 +89,11 @@ def benchmark(page: Page, workspace: Workspace, case: Case, seconds: float, repe
             query += f"&runs=solve.{busy}"
         page.goto(f"/?{query}")
         settle(page)
-        for what, times, target in measure(page, repeats, can_map(case)):
-            median = statistics.median(times)
-            cells = [case.name, state, what, f"{times[0]:.2f}", f"{median:.2f}", target, f"{median / target:.2f}"]
-            print("|", " | ".join(map(str, cells)), "|", "met" if median <= target else "missed", "|", flush=True)
+        measured[state] = dict(measure(page, repeats, can_map(case)))
+    for what, times in measured["idle"].items():
+        calm, loaded = (statistics.median(each[what]) for each in measured.values())
+        figures = (f"{figure:.2f}" for figure in (times[0], calm, loaded, loaded / calm))
+        print("|", " | ".join((case.name, what, *figures)), "|", flush=True)
     if not workspace.runs.get(busy).active:
         print(f"The solve of {case.name} ended early, so some of its busy times are really idle ones.")
     workspace.cases.delete(case_id)
@@ -110,7 +111,7 @@ def main() -> None:
         generate_case(suppliers=100, plants=100, distributors=100, customers=100),
         generate_case(suppliers=30, plants=40, distributors=60, customers=1000),
     ]
-    print("| Case | Machine | Action | First (s) | Median (s) | Target (s) | Median / target | |\n" + "|---" * 8 + "|")
+    print("| Case | Action | First (s) | Idle (s) | Busy (s) | Busy / idle |\n" + "|---" * 6 + "|")
     with (
         tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder,
         Server(Path(folder)) as server,

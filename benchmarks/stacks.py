@@ -6,7 +6,6 @@ Each run is the command, in a process of its own. --grow and --large make up per
 import argparse
 import fnmatch
 import json
-import resource
 import subprocess
 import sys
 import tempfile
@@ -111,6 +110,8 @@ def by_size(folder: Path, counts: list[int]) -> None:
 
 
 def large(folder: Path) -> None:
+    import resource  # which Windows lacks
+
     result = run(folder, made_up("roadmap", 5, cheapest_carbon(sscnd.read_case(folder))), 120)
     memory = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 2**20
     head("Case", "Periods", "First plan (s)", "Proven gap after 120 s (%)", "Peak memory (GB)")

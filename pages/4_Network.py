@@ -32,7 +32,7 @@ with st.container():
     run = current_run(desk, "solve")
     if run and (run.active or run.state == "failed"):
         run_panel(desk, run)
-        outcome = "is under way, and its design will show here" if run.active else "failed"
+        outcome = "is under way, and its design will show here" if run.active else "gave no design"
         st.info(f"**{for_markdown(run.label)}** {outcome}. Below is an earlier one.", icon=":material/history:")
     selected_summary(desk)
 

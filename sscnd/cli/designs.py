@@ -1,16 +1,21 @@
 """`sscnd solve` and `baseline`: the commands that give one design."""
 
 from argparse import Namespace
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache
 from typing import Any
 
 from sscnd.cli.job import Job, in_memory
 from sscnd.cli.printing import show_design, show_table
 from sscnd.cli.terminal import Watch, show, watching
 from sscnd.model import Design
-from sscnd.report import Table, percent, tables, to_geojson, write_excel
+from sscnd.report import Table, percent, tables, to_geojson
+from sscnd.report.excel import write_judged
+from sscnd.report.provisional import as_it_stands
+from sscnd.report.sentences import spreading_sentence
 from sscnd.solve import Progress
 from sscnd.solve import solve as solve_case
+from sscnd.studies.whatif.yardsticks import yardsticks
 
 
 def solve(args: Namespace) -> None:
@@ -57,10 +62,17 @@ def find_design(job: Job, watch: Watch, share: float = 1.0) -> Design:
     return solve_case(job.case, job.scenario, **options, start=job.start, on_progress=report, stop=watch.stopped)
 
 
-def html_report(job: Job, design: Design, extra: Sequence[Table] = ()) -> str:
-    from sscnd.report.html import design_report  # loads Plotly and Folium
+def judged_outputs(job: Job, design: Design, extra: Sequence[Table]) -> dict[str, Callable[[], Any]]:
+    """The makers of the workbook and the report, which share one verdict."""
+    design = as_it_stands(job.case, design)
+    beside = cache(lambda: yardsticks(job.case, design))
 
-    return design_report(job.case, design, extra)
+    def html() -> str:
+        from sscnd.report.html.design import judged_report  # loads Plotly and Folium
+
+        return judged_report(job.case, design, beside(), extra)
+
+    return {"xlsx": lambda: in_memory(lambda to: write_judged(job.case, design, beside(), to, extra)), "html": html}
 
 
 def _finish(
@@ -71,10 +83,11 @@ def _finish(
     try:
         job.save(
             json=lambda: {**design.to_dict(), **data},
-            xlsx=lambda: in_memory(lambda buffer: write_excel(job.case, design, buffer, extra)),
-            html=lambda: html_report(job, design, extra),
             geojson=lambda: to_geojson(job.case, design),
+            **judged_outputs(job, design, extra),
         )
     finally:
         show_design(design, proof=proof)
         show_table(Table("Decisions", tables.decisions(design)))
+        if spreading := spreading_sentence(job.case):
+            show(spreading)

@@ -3,8 +3,8 @@
 from argparse import Namespace
 from typing import Any
 
-from sscnd.cli.designs import find_design, html_report
-from sscnd.cli.job import Job, in_memory
+from sscnd.cli.designs import find_design, judged_outputs
+from sscnd.cli.job import Job
 from sscnd.cli.parser import TOPICS
 from sscnd.cli.printing import show_design, show_table
 from sscnd.cli.results import read_designs
@@ -12,7 +12,7 @@ from sscnd.cli.terminal import Watch, show, watching
 from sscnd.errors import InputError
 from sscnd.model import Design
 from sscnd.model.reliance import with_open_questions
-from sscnd.report import label, write_excel
+from sscnd.report import label
 from sscnd.report.whatif import findings, study_tables
 from sscnd.studies import Study
 from sscnd.studies.kinds import STUDIES
@@ -34,8 +34,7 @@ def explain(args: Namespace) -> None:
     try:
         job.save(
             json=lambda: {"format": 1, "design": design.to_dict(), "studies": [study.to_dict() for study in studies]},
-            xlsx=lambda: in_memory(lambda buffer: write_excel(job.case, design, buffer, extra)),
-            html=lambda: html_report(job, design, extra),
+            **judged_outputs(job, design, extra),
         )
     finally:
         show_design(design)

@@ -9,7 +9,8 @@ import pandas as pd
 
 from sscnd.cli.terminal import show
 from sscnd.model import Design
-from sscnd.report import Table, amount, decisions_sentence, label, optimality_sentence, shortage_sentence, tables
+from sscnd.model.design import measured
+from sscnd.report import Table, amount, decisions_sentence, label, optimality_sentence, shortage_sentence
 from sscnd.report.numbers import decimals
 from sscnd.report.provisional import provisional_lines
 from sscnd.report.sentences import counted
@@ -29,7 +30,7 @@ def show_design(design: Design, *, proof: bool = True) -> None:
     if shortage := shortage_sentence(design):
         show(f"{shortage}\n")
     show(f"{decisions_sentence(design)}\n")
-    for name in tables.measured(design):
+    for name in measured(design):
         show(f"  {label(name):<14}{amount(name, design.indicators[name], design.currency, digits=5)}")
     show(f"  {'Score':<14}{design.objective:.6g} (lower is better)")
     if proof:

@@ -12,6 +12,7 @@ import pandas as pd
 from sscnd.case.case import TEXT
 from sscnd.errors import InputError
 from sscnd.model.goal import PROVEN_GAP
+from sscnd.model.indicators import INDICATORS
 from sscnd.model.scenario import Scenario
 
 RESULT_FORMAT = 1
@@ -154,6 +155,11 @@ class Design:
         stored["notes"], stored["provisional"] = tuple(stored["notes"]), tuple(stored["provisional"])
         stored["reliance"] = tuple(Reliance(**each) for each in stored["reliance"])
         return cls(**stored)
+
+
+def measured(design: Design) -> list[str]:
+    """The indicators that its case has data for. The zero of any other means nothing."""
+    return [name for name in INDICATORS if name in design.scales or design.indicators[name]]
 
 
 def purchases_of(design: Design) -> pd.DataFrame:

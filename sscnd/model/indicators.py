@@ -13,6 +13,8 @@ PILLARS: dict[str, tuple[str, ...]] = {
 }
 INDICATORS = tuple(name for members in PILLARS.values() for name in members)
 WASTES = PILLARS["environmental"][1:]
+WASTE_UNITS = dict(zip(WASTES, ("kg", "t", "kg"), strict=True))
+CARBON_UNIT, KG_PER_TONNE = "t CO₂", 1000  # carbon is stored in kilograms, and shown in tonnes
 COST, CARBON, JOBS = (INDICATORS.index(name) for name in ("cost", "carbon", "jobs"))
 
 

@@ -10,7 +10,14 @@ from sscnd.report.numbers import amount, more_or_less, percent, relative_change,
 from sscnd.report.sentences import decisions_sentence, optimality_sentence
 from sscnd.report.service import levels_sentence
 from sscnd.report.tables import headline_indicators
-from sscnd.report.whatif.words import is_like_for_like, money, serves_less, time_span, unpriced_sentence
+from sscnd.report.whatif.words import (
+    is_like_for_like,
+    money,
+    serves_less,
+    time_span,
+    unpriced_sentence,
+    yearly_difference,
+)
 from sscnd.studies.study import Study
 from sscnd.studies.whatif.yardsticks import Yardsticks
 
@@ -38,19 +45,23 @@ def conclusion(design: Design, beside: Yardsticks) -> Conclusion:
 def _against_today(design: Design, study: Study) -> Iterator[str]:
     today, changed = study.designs["baseline"], bool(design.scenario.to_dict().get("changes"))
     lead = "Against today's network under the same changes" if changed else "Against today"
-    yield f"{lead}: {with_and(list(_moves(today, design)))}."
+    facts = study.points[0].facts
+    one_off = (design.indicators["cost"] - facts["running_cost"]) * bool(facts["one_off_cost"])
+    yield f"{lead}: {with_and(list(_moves(today, design, one_off)))}."
     if serves_less(today, design):
         short = f"Today's network falls short by {amount('quantity', today.unmet_demand)}"
         yield f"{short}." if is_like_for_like(today) else f"{short}, so this is not like for like, and has no payback."
     if is_like_for_like(today) or not serves_less(today, design):
-        yield _payback(study.points[0].facts, design.currency).strip()
+        yield _payback(facts, design.currency).strip()
 
 
-def _moves(today: Design, design: Design) -> Iterator[str]:
+def _moves(today: Design, design: Design, one_off: float) -> Iterator[str]:
+    """`one_off` is the part of the cost by which it differs from the running cost."""
     for name in headline_indicators(design):
         before, after = today.indicators[name], design.indicators[name]
         has_size = name != "jobs" and before and relative_change(before, after)
-        size = f" ({amount(name, abs(after - before), design.currency)})" if has_size else ""
+        counting = f", counting {money(one_off, design.currency)} of one-off costs" * bool(name == "cost" and one_off)
+        size = f" ({amount(name, abs(after - before), design.currency)}{counting})" if has_size else ""
         yield more_or_less(name, before, after, design.currency) + size
 
 
@@ -59,7 +70,7 @@ def _payback(facts: Mapping[str, Any], currency: str) -> str:
     if not one_off:
         gain = "Its payback is unknown." if unpriced else "There is nothing to repay."
         return (gain if saving > 0 else "It never pays back." if saving else "") + unpriced
-    a_year = f"{money(saving, currency)} a year {'less' if saving > 0 else 'more'}" if saving else "the same"
+    a_year = yearly_difference(saving, currency)
     when = "never pays back"
     if saving > 0:
         when = f"pays back in {time_span(facts['payback_years'])}{' at the soonest' * bool(unpriced)}"

@@ -5,9 +5,7 @@ from typing import TypeVar
 import pandas as pd
 
 from sscnd.case import LEGS
-
-CARBON_UNIT = "t CO₂"
-KG_PER_TONNE = 1000
+from sscnd.model.indicators import CARBON_UNIT, KG_PER_TONNE, WASTE_UNITS
 
 # Names that do not read well with their underscores simply dropped.
 _LABELS = {
@@ -35,7 +33,7 @@ _RULES = {
 }
 _UNITS = (
     dict.fromkeys(("quantity", "throughput", "capacity", "min_throughput", "demand", "unmet_demand"), "units")
-    | {"waste_gas": "kg", "waste_water": "t", "solid_waste": "kg"}
+    | WASTE_UNITS
     | {"distance": "km", "seconds": "s"}
     | dict.fromkeys(("utilisation", "share", "change", "gap"), "%")
 )

@@ -81,9 +81,19 @@ def change(before: float, after: float) -> str:
     return percent(fraction, signed=True) if fraction else "no change"
 
 
+def by_how_much(fraction: float) -> str:
+    """ "4.1% more" or "18% less"."""
+    return f"{percent(abs(fraction))} {'more' if fraction > 0 else 'less'}"
+
+
+def compared(fraction: float) -> str:
+    """ "4.1% more than", "18% less than" or "the same as"."""
+    return f"{by_how_much(fraction)} than" if fraction else "the same as"
+
+
 def more_or_less(indicator: str, before: float, after: float, currency: str = "") -> str:
     """A change as a phrase: "4.1% more cost", "310 fewer jobs" or "the same carbon"."""
-    words, fraction = label(indicator).lower(), abs(relative_change(before, after))
+    words, fraction = label(indicator).lower(), relative_change(before, after)
     if not fraction:
         return f"the same {words}"
     if indicator in COUNTED:
@@ -92,7 +102,7 @@ def more_or_less(indicator: str, before: float, after: float, currency: str = ""
         return f"{compact(difference)} {'more' if after > before else 'fewer'} {noun}"
     if math.isnan(fraction):
         return f"{amount(indicator, after, currency)} of {words}, up from zero"
-    return f"{percent(fraction)} {'more' if after > before else 'less'} {words}"
+    return f"{by_how_much(fraction)} {words}"
 
 
 def verdict(indicator: str, before: float, after: float) -> str:

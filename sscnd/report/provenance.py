@@ -7,9 +7,11 @@ import pandas as pd
 from sscnd.case import Case
 from sscnd.case.words import listing
 from sscnd.model import PILLARS, Design, Scenario
+from sscnd.model.indicators import CARBON_UNIT, KG_PER_TONNE
 from sscnd.model.stages import Future, Period
-from sscnd.report.labels import CARBON_UNIT, KG_PER_TONNE, label, rule_label
+from sscnd.report.labels import label, rule_label
 from sscnd.report.numbers import amount, percent, stated
+from sscnd.report.sentences import spreading_sentence
 from sscnd.report.workbook import Table
 
 _SCALINGS = {
@@ -127,8 +129,8 @@ def _settings(case: Case) -> Iterator[str]:
             "A site with jobs and no stated minimum, unless it must open, handles at least "
             f"{percent(settings.min_utilisation)} of its capacity, or of total demand if that is less."
         )
-    if settings.amortisation_years != 1:
-        yield f"Opening and closing costs are spread over {settings.amortisation_years:g} years; one is charged."
+    if spreading := spreading_sentence(case):
+        yield spreading
 
 
 def _energy_in_use(case: Case, design: Design) -> pd.DataFrame:

@@ -80,5 +80,11 @@ def warnings_sentence(case: Case) -> str:
     return f"The data raised {counted(count, 'warning')}: see Assumptions." if count else ""
 
 
+def spreading_sentence(case: Case) -> str:
+    """For tables of opening and closing costs, which are not the whole sums where the case spreads them."""
+    years = case.settings.amortisation_years
+    return f"Opening and closing costs are spread over {years:g} years: one year's part is counted." * (years != 1)
+
+
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"

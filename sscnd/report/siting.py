@@ -52,8 +52,9 @@ def site_sentences(study: Study, answer: str) -> Iterator[str]:
         yield "The best points are these cities themselves."
     elif answer != SERVICE and row["sites"]:
         yield (
-            f"Moving from the free points to these cities adds {amount('cost', row['moving_cost'], currency)} "
-            f"({percent(part)}), and leaves {percent(row['city_share'])} within {within}."
+            "Building in these cities, and not at the very best points, adds "
+            f"{amount('cost', row['moving_cost'], currency)} ({percent(part)}), "
+            f"and leaves {percent(row['city_share'])} within {within}."
         )
 
 

@@ -3,8 +3,8 @@
 import pandas as pd
 
 from sscnd.case import LEGS
-from sscnd.model import INDICATORS, PILLARS, Design
-from sscnd.model.design import purchases_of
+from sscnd.model import PILLARS, Design
+from sscnd.model.design import measured, purchases_of
 from sscnd.report.labels import counted_in, heading, in_unit, label, readable
 from sscnd.report.network import SITE_COSTS, site_summary
 from sscnd.report.numbers import change
@@ -29,17 +29,8 @@ def part_label(part: str) -> str:
     return _PARTS.get(part) or label(part)
 
 
-def is_measured(design: Design, indicator: str) -> bool:
-    """False where the case has no data for an indicator, whose zero then means nothing."""
-    return indicator in design.scales or design.indicators[indicator] != 0
-
-
-def measured(design: Design) -> list[str]:
-    return [name for name in INDICATORS if is_measured(design, name)]
-
-
 def headline_indicators(design: Design) -> list[str]:
-    return [name for name in ("cost", "carbon", "jobs") if is_measured(design, name)]
+    return [name for name in ("cost", "carbon", "jobs") if name in measured(design)]
 
 
 def indicators(design: Design, today: Design | None = None) -> pd.DataFrame:
@@ -67,7 +58,8 @@ def decisions(design: Design) -> pd.DataFrame:
     """What to open, close, switch and keep. Candidates that stay unused are left out."""
     chosen = _changes_first(design).query("decision != 'unused'")
     columns = ["decision", "tier", "name", "energy", "option", "replaces", "throughput", "existing_jobs", "jobs"]
-    return _shown(chosen[[*columns, "opening_cost", "closing_cost"]], design)
+    paid = [name for name in ("opening_cost", "closing_cost") if chosen[name].any()]  # a zero may be a blank
+    return _shown(chosen[[*columns, *paid]], design)
 
 
 def utilisation(design: Design) -> pd.DataFrame:
@@ -140,6 +132,6 @@ def _changes_first(design: Design) -> pd.DataFrame:
 def _shown(table: pd.DataFrame, design: Design) -> pd.DataFrame:
     """Readable, and without the columns that this case says nothing about."""
     blank = (table.isna() | (table == "")).all()
-    unmeasured = {name for name in design.indicators if not is_measured(design, name)}
+    unmeasured = design.indicators.keys() - measured(design)
     useless = [c for c in table.columns if blank[c] or c in unmeasured or c.rpartition("_")[2] in unmeasured]
     return readable(table.drop(columns=useless) if len(table) else table, design.currency)

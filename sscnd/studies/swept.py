@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sscnd.errors import InputError
+from sscnd.model.indicators import CARBON_UNIT, KG_PER_TONNE, WASTE_UNITS
 from sscnd.model.scenario import SECTIONS
 from sscnd.model.scenario_checks import unknown_name
 from sscnd.studies.points import MOST_POINTS, check_list
@@ -40,14 +41,11 @@ PER_CENT, CHANGE = Measure("%", 0.01), Measure("%", 0.01, 1.0)
 _MEASURES = {
     "tariff": PER_CENT,
     "max_supplier_share": PER_CENT,
-    "max_carbon": Measure("t CO₂", 1000.0),
-    "carbon_price": Measure("per t CO₂", 0.001),
+    "max_carbon": Measure(CARBON_UNIT, KG_PER_TONNE),
+    "carbon_price": Measure(f"per {CARBON_UNIT}", 1 / KG_PER_TONNE),
     "shortage_cost": Measure("a unit"),
     "max_distance": Measure("km"),
-    "max_waste_gas": Measure("kg"),
-    "max_waste_water": Measure("t"),
-    "max_solid_waste": Measure("kg"),
-}
+} | {f"max_{name}": Measure(unit) for name, unit in WASTE_UNITS.items()}
 
 
 def measure_of(key: str) -> Measure:

@@ -3,10 +3,10 @@
 import streamlit as st
 
 from sscnd.model import Design
+from sscnd.model.design import measured
 from sscnd.report import amount, for_html, in_unit, label, unit
 from sscnd.report.labels import MEANINGS
 from sscnd.report.palette import INDICATOR_COLOURS
-from sscnd.report.tables import measured
 from sscnd.report.whatif.words import card_change
 from sscnd.studies.whatif.today import METHOD
 

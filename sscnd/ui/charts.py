@@ -9,7 +9,7 @@ from plotly.graph_objects import Figure
 from sscnd.report.numbers import cell_decimals
 
 ROWS_BEFORE_SCROLLING = 20
-CHART_CONFIG = {"displaylogo": False, "modeBarButtonsToRemove": ["lasso2d", "select2d", "autoScale2d"]}
+CHART_CONFIG = {"displaylogo": False, "modeBarButtons": [["toImage", "resetScale2d"]]}
 
 
 def chart(figure: Figure, key: str, **options: Any) -> Any:

@@ -113,9 +113,11 @@ class Desk:
         self.write_link()
 
     def use_design_scenario(self) -> None:
-        """Work on from the scenario that made the selected design."""
-        name = self.design_info.scenario_name.removesuffix(" (edited)")
-        self.use_scenario(self.design.scenario, name if name in self.workspace.scenarios.all(self.case_id) else "")
+        self.work_on_from(self.design.scenario, self.design_info.scenario_name)
+
+    def work_on_from(self, scenario: Scenario, title: str) -> None:
+        name = title.removesuffix(" (edited)")
+        self.use_scenario(scenario, name if name in self.workspace.scenarios.all(self.case_id) else "")
 
     def use_run(self, slot: str, run_id: int) -> None:
         self.runs[slot] = run_id

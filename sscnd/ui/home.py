@@ -15,8 +15,10 @@ from sscnd.ui.desk import Desk
 from sscnd.ui.messages import errors_as_messages
 from sscnd.ui.navigation import go_to
 from sscnd.ui.runs import launch
-from sscnd.ui.siting.asking import usual_options
+from sscnd.ui.siting.asking import fill_suggest_form, usual_options
+from sscnd.ui.stacks.forms import fill_periods_form
 from sscnd.ui.stacks.stage_table import SECONDS
+from sscnd.ui.tradeoffs.sweeps import fill_sweep_form
 from sscnd.ui.yardsticks import carbon_today
 
 GROWTH_YEARS = 5
@@ -86,6 +88,7 @@ def _warehouse(desk: Desk) -> Answer:
 
     def answer() -> str:
         launch(desk, "suggest", usual_options(desk.case) | {"sites": 1}, label="One new site")
+        fill_suggest_form(desk, sites=1)
         return "Suggest"
 
     return answer
@@ -104,6 +107,7 @@ def _capacity(desk: Desk) -> Answer:
     def answer() -> str:
         options = {"vary": f"changes.capacity.{plant}", "values": [1.0, CHANGE.stored(-loss)], "seconds": PAIR_SECONDS}
         launch(desk, "sweep", options, desk.scenario.cost_only(), label=f"{plant} loses {loss:g}% of its capacity")
+        fill_sweep_form(desk, "changes.capacity", plant, -loss)
         return "Sweep"
 
     return answer
@@ -122,6 +126,7 @@ def _growth(desk: Desk) -> Answer:
         discount = desk.scenario.discount_rate or USUAL_DISCOUNT
         scenario = replace(desk.scenario.cost_only(), periods=outlook.periods(None), discount_rate=discount)
         launch(desk, "roadmap", {"seconds": SECONDS}, scenario, label=f"Demand grows {growth:g}% a year")
+        fill_periods_form(desk, outlook)
         return "Roadmap"
 
     return answer

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 import streamlit as st
 
+from sscnd.case import Case
 from sscnd.model import Design, Scenario
 from sscnd.model.design import Reliance
 from sscnd.report import for_markdown
@@ -15,7 +16,17 @@ MOST_LINES = 4
 
 
 def mark_provisional(designs: Iterable[Design], key: str = "page") -> None:
-    if not (found := reliances(designs)):
+    _mark(reliances(designs), key)
+
+
+def mark_open_questions(case: Case, texts: Iterable[str]) -> None:
+    """For a result that cannot say how much of it rests on each."""
+    ids = {question.text: question.id for question in case.questions}
+    _mark([Reliance(ids.get(text, ""), text, text) for text in texts], "page")
+
+
+def _mark(found: list[Reliance], key: str) -> None:
+    if not found:
         return
     with st.container(horizontal=True, gap="small", key=f"provisional_{key}"):
         st.markdown(":orange[**Provisional**]", width="content")

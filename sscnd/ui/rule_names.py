@@ -5,7 +5,8 @@ import re
 from dataclasses import fields
 
 from sscnd.model import Rules
-from sscnd.report.labels import CARBON_UNIT, KG_PER_TONNE, rule_label
+from sscnd.model.indicators import CARBON_UNIT, KG_PER_TONNE
+from sscnd.report.labels import rule_label
 from sscnd.report.numbers import as_typed
 
 # "open" and "close" are everyday words too, so they count only after "the rule".

@@ -4,8 +4,8 @@ import pytest
 from playwright.sync_api import expect
 
 from sscnd.workspace import Workspace
-from tests.browser.driver import PATIENCE_SECONDS, Server, chromium, find_chromium
-from tests.browser.steps import watched_tab
+from tests.browser.driver import PATIENCE_SECONDS, Server, chromium, find_chromium, offline_context
+from tests.browser.steps import go, settle
 
 expect.set_options(timeout=1000 * PATIENCE_SECONDS)
 
@@ -37,7 +37,38 @@ def workspace(server):
         yield workspace
 
 
+@pytest.fixture(scope="session")
+def blocked():
+    return []
+
+
+@pytest.fixture(scope="session")
+def context(browser, server, blocked):
+    with offline_context(browser, server.url, blocked) as context:
+        yield context
+
+
 @pytest.fixture
-def page(browser, server, workspace):
-    with watched_tab(browser, server) as tab:
-        yield tab
+def page(request, context, server, workspace, blocked):
+    """A tab on Home, with no case. The test fails if it asks for anything from outside, or if the server logs a fault.
+
+    A new tab takes seconds to load, so the next test gets this one unless the test fails.
+    """
+    blocked.clear()
+    logged, failures = server.log.stat().st_size, request.session.testsfailed
+    if context.pages:
+        go(tab := context.pages[0], "Home")
+    else:
+        (tab := context.new_page()).goto("/")
+    expect(tab.get_by_text("Try a synthetic sample")).to_be_visible()
+    yield tab
+    # The server goes on drawing a page after its tab closes, and the next test deletes what it draws.
+    for each in context.pages:
+        try:
+            settle(each)
+        finally:
+            if each is not tab or request.session.testsfailed > failures:
+                each.close()
+    assert blocked == []
+    log = server.log.read_bytes()[logged:].decode()
+    assert "Traceback" not in log and "deprecat" not in log, log

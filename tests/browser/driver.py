@@ -81,6 +81,7 @@ def find_chromium():
 def chromium():
     # Besides what a page asks for, Chromium has errands of its own. No name resolves for those either.
     flags = ["--disable-gpu", "--disable-quic", f"--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE {HOST}"]
+    flags.append("--font-render-hinting=none")  # or the headless shell sets text wider than a desktop's browser
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=find_chromium(), args=flags)
         try:

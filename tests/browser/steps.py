@@ -1,12 +1,8 @@
 """What a planner does in the browser."""
 
-from contextlib import contextmanager
 from urllib.parse import urlsplit
 
 from playwright.sync_api import TimeoutError as PlaywrightTimeout
-from playwright.sync_api import expect
-
-from tests.browser.driver import offline_context
 
 IDLE = """() => document.querySelector('[data-testid="stApp"]')?.dataset.testScriptState === "notRunning"
     && document.querySelector('h1, [data-testid="stException"]')
@@ -17,20 +13,6 @@ def settle(page):
     """Wait until the page is drawn, and check that it shows no traceback."""
     page.wait_for_function(IDLE)
     assert page.get_by_test_id("stException").all_inner_texts() == []
-
-
-@contextmanager
-def watched_tab(browser, server):
-    """A browser tab. The test fails if it asks for anything from outside, or if the server logs a fault."""
-    blocked, logged = [], server.log.stat().st_size
-    with offline_context(browser, server.url, blocked) as context:
-        yield context.new_page()
-        # The server goes on drawing a page after its tab closes, and the next test deletes what it draws.
-        for tab in context.pages:
-            settle(tab)
-    assert blocked == []
-    log = server.log.read_bytes()[logged:].decode()
-    assert "Traceback" not in log and "deprecat" not in log, log
 
 
 def go(page, name):
@@ -79,12 +61,3 @@ def upload(page, paths):
 
 def lanes(page):
     return page.frame_locator("iframe.map").locator("path.lane")
-
-
-def solve_sample(page):
-    """Two clicks from Home, which end on the Network page."""
-    page.goto("/")
-    button(page, "Load the sample").click()
-    button(page, "Solve now").click()
-    expect(lanes(page).first).to_be_attached()
-    settle(page)

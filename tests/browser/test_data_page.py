@@ -1,7 +1,7 @@
 from playwright.sync_api import expect
 
 from sscnd.case import generate_case
-from tests.browser.steps import button, choose, open_tab, settle
+from tests.browser.steps import button, choose, go, open_tab, settle
 
 
 def type_in_first_row(page, text):
@@ -17,7 +17,7 @@ def type_in_first_row(page, text):
 
 def test_edits_to_two_tables_are_saved_together(page, workspace):
     case = workspace.cases.add(generate_case(suppliers=3, plants=3, distributors=2, customers=4))
-    page.goto("/Data")
+    go(page, "Data")
     open_tab(page, "Edit tables")
     for table, name in (("Customers", "007"), ("Distributors", "NA")):
         settle(page)

@@ -4,9 +4,14 @@ import pytest
 from playwright.sync_api import expect
 
 from sscnd.case import make_case
-from tests.browser.steps import go, settle, watched_tab
+from tests.browser.steps import go
 
 NORTH, SOUTH = ({"latitude": latitude, "longitude": 10} for latitude in (54, 46))
+FORMS = {
+    "Where should a new warehouse go?": {"Up to sites": "1"},
+    "of its capacity?": {"To (%)": "-20", "Steps": "2"},
+    "What if demand grows": {"Growth (% a year)": "8"},
+}
 
 
 def two_towns():
@@ -42,14 +47,6 @@ def two_towns():
     )
 
 
-@pytest.fixture(scope="module")
-def page(browser, server):
-    """One tab asks them all, each of a new case."""
-    with watched_tab(browser, server) as tab:
-        tab.goto("/Data")
-        yield tab
-
-
 @pytest.mark.parametrize(
     ("question", "typed", "answers"),
     [
@@ -79,5 +76,7 @@ def test_a_question_is_answered_from_home(page, workspace, question, typed, answ
     row.get_by_role("button", name="Answer").filter(visible=True).click()
     for answer in answers:
         expect(page.get_by_text(answer).first).to_be_visible()
+    for label, figure in FORMS.get(question, {}).items():
+        field = page.get_by_role("spinbutton", name=label, exact=True, include_hidden=True)
+        expect(field).to_have_value(figure)
     expect(page.locator(".context")).not_to_contain_text("(edited)")
-    settle(page)

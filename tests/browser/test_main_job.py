@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.steps import button, choose, go, lanes, settle, solve_sample, upload
+from tests.browser.steps import button, choose, go, lanes, settle, upload
 
 
 def three_sheets(folder):
@@ -42,7 +42,7 @@ def column_total(sheet, heading):
 
 
 def test_upload_solve_reload_and_export(page, workspace, tmp_path):
-    page.goto("/Data")
+    go(page, "Data")
     upload(page, three_sheets(tmp_path))
     expect(page.get_by_text("Read 10 suppliers, 60 plants and 200 customers.")).to_be_visible()
     button(page, "Use as a new case").click()
@@ -83,7 +83,10 @@ def test_upload_solve_reload_and_export(page, workspace, tmp_path):
 
 
 def test_two_clicks_solve_the_sample_and_a_link_reopens_its_design(page, workspace):
-    solve_sample(page)
+    button(page, "Load the sample").click()
+    button(page, "Solve now").click()
+    expect(lanes(page).first).to_be_attached()
+    settle(page)
     cost = figure_on_page(page, "cost")
     go(page, "Export")
     link = page.get_by_test_id("stCode").inner_text().strip()

@@ -42,7 +42,7 @@ def answer(page, asked, choice="Use these values", **figures):
 
 
 def test_answers_lead_to_a_design_that_is_not_provisional(page, workspace, workbook):
-    page.goto("/Data")
+    go(page, "Data")
     upload(page, workbook)
     answer(page, "Which energy is used", "All use electricity")
     answer(page, "weigh", Kettle=1.5)
@@ -66,7 +66,7 @@ def test_answers_lead_to_a_design_that_is_not_provisional(page, workspace, workb
 
 
 def test_the_mark_on_a_design_leads_to_its_question(page, workspace, workbook):
-    page.goto("/Data")
+    go(page, "Data")
     upload(page, workbook)
     answer(page, "Which energy is used", "All use electricity")
     button(page, "Use as a new case").click()

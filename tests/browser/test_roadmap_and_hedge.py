@@ -7,7 +7,6 @@ from tests.browser.steps import button, choose, go, lanes, settle
 
 
 def open_sample_at(page, name):
-    page.goto("/")
     button(page, "Load the sample").click()
     expect(button(page, "Solve now")).to_be_visible()
     go(page, name)

@@ -14,7 +14,7 @@ def test_from_customers_alone_to_suggested_sites_and_a_network(page, workspace, 
     (tmp_path / "customers.csv").write_text(
         "Customer,City,Demand (t)\n" + "".join(f"{t} shop,{t},900\n" for t in TOWNS)
     )
-    page.goto("/Data")
+    go(page, "Data")
     upload(page, tmp_path / "customers.csv")
     expect(page.get_by_text("There are no plants to solve for")).to_be_visible()
     button(page, "Use as a new case").click()
@@ -57,7 +57,7 @@ def test_from_a_sheet_of_shipments_to_fitted_rates(page, workspace, tmp_path):
     ]
     header = "Date,Origin,Origin city,Destination,Destination city,Quantity (t),Freight paid (EUR)\n"
     (tmp_path / "shipments.csv").write_text(header + "".join(lines) + "2025-07-01,Works,Lyon,Rome shop,Rome,1,99999\n")
-    page.goto("/Data")
+    go(page, "Data")
     upload(page, tmp_path / "shipments.csv")
     answer(page, "Is it what the shipments delivered?", "Yes, take it from the shipments")
     button(page, "Use as a new case").click()

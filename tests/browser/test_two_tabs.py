@@ -2,13 +2,13 @@
 
 from playwright.sync_api import expect
 
-from tests.browser.steps import button, settle
+from tests.browser.steps import button, go, settle
 from tests.studies.examples import one_of_several
 
 
 def test_a_part_of_a_page_that_finds_its_case_deleted_redraws_the_page(page, workspace):
     case = workspace.cases.add(one_of_several())
-    page.goto("/Network")
+    go(page, "Network")
     button(page, "Solve now").click()
     legs = page.get_by_test_id("stMultiSelect").filter(has_text="Legs").get_by_role("combobox")
     expect(legs).to_be_visible()

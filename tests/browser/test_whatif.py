@@ -30,7 +30,7 @@ def enter(page, label, text, role="spinbutton"):
 
 
 def test_close_a_plant_on_the_map_and_see_the_difference_from_today(page, case_id):
-    page.goto("/Network")
+    go(page, "Network")
     button(page, "Solve now").click()
     expect(lanes(page).first).to_be_attached()
     settle(page)
@@ -64,7 +64,7 @@ def test_close_a_plant_on_the_map_and_see_the_difference_from_today(page, case_i
 
 def test_edit_save_upload_and_solve_several_scenarios(page, workspace, case_id, tmp_path):
     summary = page.locator(".st-key-scenario_summary")
-    page.goto("/Scenario")
+    go(page, "Scenario")
     open_tab(page, "Limits")
     enter(page, "Carbon, at most", "0.15")
     expect(summary).to_contain_text("0.15 t")
@@ -105,7 +105,6 @@ def pick(page, label, option):
 
 
 def test_a_lost_capacity_a_tariff_and_a_service_level_on_the_european_sample(page, workspace):
-    page.goto("/")
     button(page, "European sample").click()
     expect(page.get_by_text("Heat pumps (synthetic sample)").first).to_be_visible()
     go(page, "Scenario")

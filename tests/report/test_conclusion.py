@@ -47,13 +47,23 @@ def test_the_workbook_and_the_report_open_with_the_verdict():
     rows = list(openpyxl.load_workbook(buffer)["Summary"].values)
     lines = [row[0] for row in rows[1:5]]
     assert lines[0] == "Run 1 plant: 1 newly opened. Close 1 existing site, with 8 jobs."
-    assert lines[1].startswith("Against today: 100% more cost (1,000), 50% less carbon (0.1 t CO₂) and 3 fewer jobs.")
+    assert lines[1].startswith(
+        "Against today: 100% more cost (1,000, counting 1,500 of one-off costs), 50% less carbon (0.1 t CO₂) and 3"
+    )
     assert lines[2].startswith("It costs 100% (1,000 a year) more than the cheapest network")
     assert "proven" in lines[3]
     assert [row[1:6] for row in rows if row[1] in ("Cost", "Waste gas")] == [("Cost", 2000, "money", 1000, "+100%")]
     first_page = design_report(case, design).partition('class="first-page"')[2].partition("<section>")[0]
     assert all(line in first_page for line in lines) and "50% better vs today" in first_page
     assert "Waste gas" not in first_page
+
+
+def test_one_off_costs_that_are_spread_or_unknown_do_not_pass_for_the_whole_sum():
+    spread = make_case(move(400, 1000, None).tables | {"settings": {"amortisation_years": 5}})
+    report = design_report(spread, solve(spread, CLEANEST, method="exact", seconds=None))
+    decisions = report.partition(">Decisions<")[2].partition("</section>")[0]
+    assert "spread over 5 years" in decisions and "Opening cost" in decisions and "Closing cost" not in decisions
+    assert "30% less cost (300, counting 200 of one-off costs)" in report and "1,000 once" in report
 
 
 def test_a_cheapest_design_is_set_against_that_without_its_rules():

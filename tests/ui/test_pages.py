@@ -116,6 +116,15 @@ def test_each_view_of_the_network_has_its_figures(workspace, view):
     assert len(checked(tab.run()).dataframe[0].value) > 0
 
 
+def test_the_scenario_behind_a_study_can_be_taken_up_with_its_periods(workspace):
+    case_id, planned = workspace.cases.add(small_case()).id, Scenario(periods=[{"name": "2030"}, {"name": "2031"}])
+    end_run(workspace, workspace.runs.launch(case_id, planned, kind="roadmap"), state="stopped")
+    tab = press(open_tab("Roadmap"), "Work on from it")
+    assert tab.session_state["desk"].scenario == planned
+    assert "another scenario" not in text(tab.caption)
+    assert "2 periods, for Roadmap only" in text(checked(tab.switch_page(PAGES["Scenario"].script).run()).markdown)
+
+
 def test_the_scenario_behind_a_design_is_shown_and_can_be_taken_up(workspace):
     run = solved(workspace, scenario=Scenario().with_value("rules.close", ["Central"]))
     tab = open_tab("Network", case=run.case_id)

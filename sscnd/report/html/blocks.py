@@ -12,12 +12,12 @@ from plotly.offline import get_plotlyjs
 
 from sscnd.case import Case
 from sscnd.model import Design
+from sscnd.model.design import measured
 from sscnd.report.figures import tier_diagram
 from sscnd.report.labels import label
 from sscnd.report.maps import can_map, map_html
 from sscnd.report.numbers import amount, cell_decimals, is_number
 from sscnd.report.palette import BETTER, INDICATOR_COLOURS, WORSE
-from sscnd.report.tables import measured
 from sscnd.report.whatif.words import card_change
 from sscnd.report.workbook import Table
 from sscnd.version import __version__

@@ -23,7 +23,7 @@ from sscnd.report.html.blocks import (
 )
 from sscnd.report.provenance import provenance_tables
 from sscnd.report.provisional import as_it_stands, provisional_lines
-from sscnd.report.sentences import named_changes, shortage_sentence, warnings_sentence
+from sscnd.report.sentences import named_changes, shortage_sentence, spreading_sentence, warnings_sentence
 from sscnd.report.service import service_curve, service_sentence
 from sscnd.report.whatif import findings
 from sscnd.report.workbook import Table
@@ -46,7 +46,7 @@ def judged_report(case: Case, design: Design, beside: Yardsticks, extra: Iterabl
         [
             _first_page(case, design, beside),
             *shortages,
-            section("Decisions", grid(tables.decisions(design), whole=True)),
+            titled(Table("Decisions", tables.decisions(design), spreading_sentence(case)), whole=True),
             _waterfalls(beside.today, design, charted) if beside.today else Markup(),
             *breakdowns,
             section("Flow of goods", chart(figures.sankey(design))),

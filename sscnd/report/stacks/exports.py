@@ -13,6 +13,7 @@ from sscnd.report.stacks.words import currency_of, headline
 from sscnd.report.workbook import Sheet, Table, Target, Workbook, open_workbook
 from sscnd.studies.study import Study
 
+_CHARTS = {"Cost": ("Running cost", "Cost,"), "Carbon": ("Carbon", "Target")}
 _DETAILS = {
     "Sites in each": tables.utilisation,
     "Production": tables.production,
@@ -23,10 +24,9 @@ _DETAILS = {
 
 def _provenance(case: Case, scenario: Scenario, study: Study) -> list[Table]:
     first: Design = next(iter(study.designs.values()))
-    assumed = assumptions_table(case, first)
     return [
         Table("Scenario", scenario_table(scenario, currency_of(study))),
-        Table("Assumptions", assumed[assumed["Kind"] != "Score"]),
+        Table("Assumptions", assumptions_table(case, first)),
     ]
 
 
@@ -36,7 +36,7 @@ def write_stack(case: Case, scenario: Scenario, study: Study, target: Target) ->
         workbook.add_table(Table("Summary", pd.DataFrame({study.kind.capitalize(): headline(study)})))
         for table in stack_tables(study):
             sheet = workbook.add_table(table)
-            if table.title in ("Year by year", "Futures"):
+            if table.title in ("Year by year", "Futures", "Carbon and regret"):
                 _add_charts(workbook, sheet, "line" if study.kind == "roadmap" else "column")
         for title, make in _DETAILS.items():
             rows = pd.concat({name: make(design) for name, design in study.designs.items()}, names=[stage])
@@ -47,22 +47,17 @@ def write_stack(case: Case, scenario: Scenario, study: Study, target: Target) ->
 
 
 def _add_charts(workbook: Workbook, sheet: Sheet, kind: str) -> None:
-    for position, (title, starts) in enumerate((("Cost", ("Running cost", "Cost,")), ("Carbon", ("Carbon", "Target")))):
-        if columns := [name for name in sheet.frame.columns if name.startswith(starts)]:
-            chart = workbook.book.add_chart({"type": kind})
-            for name, colour in zip(columns, SERIES, strict=False):
-                look = {"line" if kind == "line" else "fill": {"color": colour}}
-                chart.add_series(
-                    {
-                        "name": name,
-                        "categories": sheet.cells(sheet.frame.columns[0]),
-                        "values": sheet.cells(name),
-                        **look,
-                    }
-                )
-            chart.set_title({"name": title, "name_font": {"size": 12}})
-            chart.set_legend({"position": "bottom"})
-            sheet.add_chart(chart, position)
+    charted = {
+        title: [name for name in sheet.frame if str(name).startswith(starts)] for title, starts in _CHARTS.items()
+    }
+    for position, title in enumerate(filter(charted.get, charted)):
+        chart, stages = workbook.book.add_chart({"type": kind}), sheet.cells(sheet.frame.columns[0])
+        for name, colour in zip(map(str, charted[title]), SERIES, strict=False):
+            look = {"line" if kind == "line" else "fill": {"color": colour}}
+            chart.add_series({"name": name, "categories": stages, "values": sheet.cells(name), **look})
+        chart.set_title({"name": title, "name_font": {"size": 12}})
+        chart.set_legend({"position": "bottom"})
+        sheet.add_chart(chart, position)
 
 
 def stack_report(case: Case, scenario: Scenario, study: Study) -> str:

@@ -4,12 +4,13 @@ import numpy as np
 import pandas as pd
 
 from sscnd.report import tables
-from sscnd.report.labels import heading, in_unit, readable
+from sscnd.report.labels import heading, in_unit, label, readable
 from sscnd.report.stacks.words import currency_of
 from sscnd.report.workbook import Table
 from sscnd.studies.study import Study
 
 KEPT = "keeping today's sites"
+_SIDES = {"hedge": "", "forecast's design": "forecast_"}
 
 
 def by_year(study: Study) -> pd.DataFrame:
@@ -56,16 +57,25 @@ def _roadmap(study: Study) -> dict[str, pd.DataFrame]:
 
 def _hedge(study: Study) -> dict[str, pd.DataFrame]:
     futures, sites, currency = study.tables["futures"], study.tables["sites"], currency_of(study)
-    columns = {"Future": futures["future"], "Probability (%)": 100 * futures["probability"]}
+    main = {"Future": futures["future"], "Probability (%)": 100 * futures["probability"]}
+    main |= _side_by_side(futures, "cost", currency) | _side_by_side(futures, "unmet_demand")
     if futures["forecast_fails"].any():
-        columns["Forecast's design holds"] = futures["forecast_fails"].map({True: "No", False: "Yes"})
-    for key in ("cost", "carbon", "unmet_demand", "regret"):
-        pair = {"hedge": futures[key], "forecast's design": futures[f"forecast_{key}"]}
-        for side, values in pair.items() if key in ("cost", "regret") or any(v.any() for v in pair.values()) else ():
-            if key == "regret":
-                columns[f"Regret, {side} (% of the best score)"] = (100 * values / futures["best_score"]).round(3)
-            else:
-                columns[_titled(key, f"{heading(key).partition(' (')[0]}, {side}", currency)] = in_unit(key, values)
+        main["Forecast's design holds"] = futures["forecast_fails"].map({True: "No", False: "Yes"})
+    regrets = {
+        f"Regret, {side} (%)": (100 * futures[f"{prefix}regret"] / futures["best_score"]).round(2)
+        for side, prefix in _SIDES.items()
+    }
     titles = {"wanted": f"Wanted by, of {len(futures)} futures", "hedge": "in_the_hedge", "forecast": "in_the_forecast"}
-    decisions = tables.decisions(next(iter(study.designs.values())))
-    return {"Futures": pd.DataFrame(columns), "Sites": readable(sites.rename(columns=titles)), "Decisions": decisions}
+    return {
+        "Futures": pd.DataFrame(main),
+        "Sites": readable(sites.rename(columns=titles)),
+        "Decisions": tables.decisions(next(iter(study.designs.values()))),
+        "Carbon and regret": pd.DataFrame({"Future": futures["future"]} | _side_by_side(futures, "carbon") | regrets),
+    }
+
+
+def _side_by_side(futures: pd.DataFrame, key: str, currency: str = "") -> dict[str, pd.Series]:
+    """A figure of the hedge and of the forecast's design, where it is more than nothing."""
+    name = label(key).removesuffix(" demand")
+    columns = {_titled(key, f"{name}, {side}", currency): futures[prefix + key] for side, prefix in _SIDES.items()}
+    return {title: in_unit(key, values) for title, values in columns.items() if values.any()}

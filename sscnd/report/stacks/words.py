@@ -7,9 +7,9 @@ import pandas as pd
 
 from sscnd.case.words import listing
 from sscnd.model.goal import PROVEN_GAP
+from sscnd.model.indicators import KG_PER_TONNE
 from sscnd.phrases import with_and
-from sscnd.report.labels import KG_PER_TONNE
-from sscnd.report.numbers import amount, percent, relative_change, rounded_up
+from sscnd.report.numbers import amount, by_how_much, compared, percent, relative_change, rounded_up
 from sscnd.report.sentences import counted, decisions_sentence
 from sscnd.report.whatif.words import money
 from sscnd.studies.study import Study
@@ -33,10 +33,6 @@ def sureness(study: Study) -> str:
     if gap <= PROVEN_GAP:
         return f"This is the best possible {study.kind} for these weights, proven to within 0.01%."
     return f"No {study.kind} can score more than {percent(rounded_up(gap))} better: that is proven for the whole of it."
-
-
-def _more_or_less(fraction: float) -> str:
-    return f"{percent(abs(fraction))} {'more' if fraction > 0 else 'less'}"
 
 
 def _roadmap(study: Study) -> Iterator[str]:
@@ -80,8 +76,7 @@ def _against_keeping(periods: pd.DataFrame, cost: float, currency: str) -> str:
     kept = float(periods["worth"] @ periods["kept_cost"])
     if len(short := periods["period"][periods["kept_unmet_demand"] > periods["unmet_demand"] * (1 + 1e-6) + 1e-6]):
         return f"{own}. Keeping today's sites comes to {money(kept, currency)}, but falls short from {short.iloc[0]}."
-    change = relative_change(kept, cost)
-    return f"{own}: {f'{_more_or_less(change)} than' if change else 'the same as'} keeping today's sites."
+    return f"{own}: {compared(relative_change(kept, cost))} keeping today's sites."
 
 
 def _hedge(study: Study) -> Iterator[str]:
@@ -102,7 +97,7 @@ def _insurance(study: Study) -> str:
         return ""
     pays = "The hedge"
     if premium is not None:
-        pays = f"{_more_or_less(premium)} cost in the forecast" if abs(premium) > 1e-7 else "At no cost, the hedge"
+        pays = f"{by_how_much(premium)} cost in the forecast" if abs(premium) > 1e-7 else "At no cost, the hedge"
     short = (futures["forecast_unmet_demand"] - futures["unmet_demand"]) / futures["demand"]
     saving = 1 - futures["cost"] / futures["forecast_cost"].replace(0, np.nan)
     if futures["forecast_fails"].any():

@@ -6,8 +6,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from sscnd.case.words import listing
 from sscnd.model import Design
 from sscnd.model.goal import PROVEN_GAP
+from sscnd.model.indicators import CARBON_UNIT, KG_PER_TONNE
 from sscnd.phrases import with_and
-from sscnd.report.labels import CARBON_UNIT, COUNTED, KG_PER_TONNE, label, unit
+from sscnd.report.labels import COUNTED, label, unit
 from sscnd.report.numbers import amount, more_or_less, percent, relative_change, rounded_up, verdict
 from sscnd.report.sentences import counted
 from sscnd.report.tables import headline_indicators

@@ -5,9 +5,10 @@ from collections.abc import Iterable
 import pandas as pd
 import plotly.graph_objects as go
 
+from sscnd.model.indicators import CARBON_UNIT
 from sscnd.report.escaping import for_plotly
 from sscnd.report.figures.style import message, short_name, styled
-from sscnd.report.labels import CARBON_UNIT, label
+from sscnd.report.labels import label
 from sscnd.report.numbers import amount, compact, percent
 from sscnd.report.palette import INDICATOR_COLOURS, SERIES, TIER_COLOURS
 from sscnd.report.whatif.words import SCOPES

@@ -17,6 +17,7 @@ from sscnd.report.whatif.words import (
     serves_less,
     time_span,
     unpriced_sentence,
+    yearly_difference,
 )
 from sscnd.studies.study import Study
 from sscnd.studies.whatif.limits import OTHER_FLOWS
@@ -46,8 +47,8 @@ def _baseline(study: Study, design: Design) -> Iterator[str]:
 
 def _payback(facts: Mapping[str, Any], design: Design, today: Design) -> str:
     saving, one_off = facts["saving"], facts["one_off_cost"]
-    a_year = f"{money(saving, design.currency)} a year {'less' if saving > 0 else 'more'} to run than today's network"
-    running = f"This design costs {a_year if saving else 'the same to run as the network of today'}"
+    a_year = yearly_difference(saving, design.currency)
+    running = f"This design costs {a_year} to run {'than' if saving else 'as'} today's network"
     if not one_off:
         text = (
             f"{running}." if facts.get("unpriced_moves") else f"{running}, with nothing to pay for opening or closing."

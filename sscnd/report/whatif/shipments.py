@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from sscnd.report.labels import heading, readable
-from sscnd.report.numbers import amount, compact, percent, relative_change
+from sscnd.report.numbers import amount, by_how_much, compact, compared, percent, relative_change
 from sscnd.report.sentences import counted
 from sscnd.report.whatif.words import money
 from sscnd.report.workbook import Table
@@ -41,7 +41,7 @@ def flows_sentence(steps: pd.DataFrame, currency: str) -> str:
     if not cost < 0:
         return "With today's sites, no other flows cost less than today's."
     saving = f"{money(before['cost'] - after['cost'], currency)} a year ({percent(-cost)})"
-    emits = f", with {percent(abs(carbon))} {'less' if carbon < 0 else 'more'} carbon" * bool(abs(carbon) > 0)
+    emits = f", with {by_how_much(carbon)} carbon" * bool(abs(carbon) > 0)
     return f"Without opening or closing anything, better flows would save {saving}{emits}."
 
 
@@ -53,11 +53,9 @@ def findings_table(findings: pd.DataFrame) -> Table:
 
 def books_sentences(books: Books, currency: str) -> Iterator[str]:
     paid, modelled = books.lines[["paid", "modelled"]].sum()
-    difference = relative_change(paid, modelled)
-    how = f"{percent(abs(difference))} {'more' if difference > 0 else 'less'} than" if difference else "the same as"
     yield (
         f"The model prices {counted(len(books.lines), 'shipment')} at {money(modelled, currency)}: "
-        f"{how} the {money(paid, currency)} paid."
+        f"{compared(relative_change(paid, modelled))} the {money(paid, currency)} paid."
     )
     if wild := int(books.lines["is_wild"].sum()):
         excess = (books.lines["paid"] - books.lines["modelled"])[books.lines["is_wild"]].sum()

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from sscnd.model import Design
-from sscnd.report.labels import label, unit
+from sscnd.report.labels import label, rule_label, unit
 from sscnd.report.numbers import amount, change, compact, judged_change, verdict
 from sscnd.report.palette import VERDICT_COLOURS
 
@@ -37,10 +37,9 @@ _LIMITS = {
 
 
 def limit_label(kind: str) -> str:
-    side, _, subject = kind.partition("_")
-    if kind in _LIMITS or side not in ("min", "max"):
+    if kind in _LIMITS or not kind.startswith(("min_", "max_")):
         return _LIMITS.get(kind) or label(kind)
-    return f"Rule: {label(subject).lower()} at {'most' if side == 'max' else 'least'}"
+    return f"Rule: {rule_label(kind).lower().replace(',', '')}"
 
 
 def limit_measure(kind: str) -> str:
@@ -90,6 +89,10 @@ def payback_words(facts: Mapping[str, Any], today: Design) -> str:
 def unpriced_sentence(facts: Mapping[str, Any]) -> str:
     count = facts.get("unpriced_moves")
     return f" The case gives no cost for {count:,} of its openings and closures." if count else ""
+
+
+def yearly_difference(saving: float, currency: str) -> str:
+    return f"{money(saving, currency)} a year {'less' if saving > 0 else 'more'}" if saving else "the same"
 
 
 def time_span(years: float) -> str:

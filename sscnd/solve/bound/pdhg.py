@@ -17,6 +17,7 @@ BALANCE = 0.04 * TYPICAL_UNIT_COST  # how far prices usually move, while quantit
 BALANCE_RANGE = (BALANCE / 30, BALANCE * 300)
 LOPSIDED, MOST_REBALANCING = 3.0, 4.0
 TINY = 1e-12
+MOST_DENSE_CELLS = 30_000  # up to here, a whole dense product takes less time than the call of a sparse one
 
 
 class Iterate(NamedTuple):
@@ -83,7 +84,7 @@ def _rebalanced(balance: float, ratio: float) -> float:
 
 
 def _move(
-    matrix: sparse.csr_array,
+    entries: sparse.csr_array,
     steps: int,
     reduced: Floats,
     lower: Floats,
@@ -96,9 +97,11 @@ def _move(
 
     All is counted from the starting point, so single precision will do, and the anchor is zero.
     """
-    transposed, x, y = matrix.T.tocsr(), np.zeros_like(reduced), np.zeros_like(prices)
+    is_small = entries.shape[0] * entries.shape[1] <= MOST_DENSE_CELLS
+    matrix, transposed = (entries.toarray(), entries.toarray().T) if is_small else (entries, entries.T.tocsr())
+    x, y = np.zeros_like(reduced), np.zeros_like(prices)
     next_x, next_y, level = x, y.copy(), y
-    for step in range(1, steps + 1):
+    for pull in (np.arange(1, steps + 1) / np.arange(2, steps + 2)).astype(reduced.dtype):
         next_x = transposed @ y
         next_x += x
         next_x -= reduced
@@ -112,6 +115,6 @@ def _move(
         next_y -= level
         np.subtract(next_y, y, out=y)
         y += next_y
-        x *= step / (step + 1)
-        y *= step / (step + 1)
+        x *= pull
+        y *= pull
     return next_x, next_y, (row_lower <= level - prices) & (level - prices <= row_upper)

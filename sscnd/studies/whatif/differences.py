@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sscnd.model import INDICATORS, Design
-from sscnd.model.design import purchases_of, setups_of
+from sscnd.model.design import measured, purchases_of, setups_of
 
 SAME_QUANTITY = 1e-6
 _ORDER = ("closes", "opens", "switches", "dropped", "added", "less", "more")
@@ -20,8 +20,7 @@ def shared_indicators(designs: Sequence[Design]) -> list[str]:
     """Those that each of the designs' cases has figures for. A zero for lack of figures is no gain."""
     by_case: dict[str, set[str]] = {}
     for design in designs:
-        measured = (name for name in INDICATORS if name in design.scales or design.indicators[name])
-        by_case.setdefault(design.case_fingerprint, set()).update(measured)
+        by_case.setdefault(design.case_fingerprint, set()).update(measured(design))
     return [name for name in INDICATORS if by_case and all(name in each for each in by_case.values())]
 
 

@@ -11,6 +11,7 @@ from sscnd.report import (
 )
 from sscnd.report.figures import breakdown_bars, sankey, utilisation_bars
 from sscnd.report.provenance import assumptions_table
+from sscnd.report.sentences import spreading_sentence
 from sscnd.ui.charts import chart, table
 from sscnd.ui.desk import Desk
 from sscnd.ui.fragments import fragment
@@ -28,6 +29,8 @@ def decision_tables(desk: Desk) -> None:
         table(tables.shortages(design))
     st.subheader("What to open, close and keep", anchor=False)
     table(tables.decisions(design))
+    if spreading := spreading_sentence(desk.design_case):
+        st.caption(spreading)
     st.subheader("Utilisation", anchor=False)
     bars, figures = st.columns([2, 3], gap="medium")
     with bars:

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import streamlit as st
 
 from sscnd.model import Weights
+from sscnd.model.indicators import KG_PER_TONNE
 from sscnd.report import for_markdown
-from sscnd.report.labels import KG_PER_TONNE
 from sscnd.studies.pool import money_values, with_money_value
 from sscnd.ui.desk import Desk
 from sscnd.ui.scales import known_scales

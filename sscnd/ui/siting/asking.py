@@ -18,12 +18,19 @@ def usual_options(case: Case) -> dict[str, Any]:
     return options | ({"keep_existing": True} if len(sites_of_today(case)) else {})
 
 
+def fill_suggest_form(desk: Desk, sites: int) -> None:
+    st.session_state[_key(desk, "sites")] = sites
+
+
+def _key(desk: Desk, name: str) -> str:
+    return f"suggest_{name}_{desk.case_id}"
+
+
 def suggest_form(desk: Desk) -> None:
     options = usual_options(desk.case)
 
     def number(name: str, label: str, span: tuple[Any, ...], about: str, width: int = 130) -> Any:
-        key = f"suggest_{name}_{desk.case_id}"
-        common: dict[str, Any] = {"key": key, "help": about, "width": width, "persist_state": "session"}
+        common: dict[str, Any] = {"key": _key(desk, name), "help": about, "width": width, "persist_state": "session"}
         return st.number_input(label, *span, **common)
 
     with st.container(horizontal=True, vertical_alignment="bottom"):

@@ -12,7 +12,6 @@ from sscnd.report.siting import (
     by_count,
     curve_table,
     level_of_service,
-    provisional_text,
     site_sentences,
     sites_table,
     write_suggestion,
@@ -24,6 +23,7 @@ from sscnd.ui.charts import chart, table
 from sscnd.ui.desk import Desk
 from sscnd.ui.maps import proposals_map
 from sscnd.ui.navigation import page_link
+from sscnd.ui.provisional import mark_open_questions
 from sscnd.ui.runs import current_run, run_panel
 from sscnd.ui.siting.adding import adding_form, clicked_spots, take_click
 from sscnd.ui.tradeoffs.picking import workbook_button
@@ -90,10 +90,7 @@ def _proposals(workspace: Workspace, run_id: int, answer: str) -> tuple[Proposal
 
 
 def _answer_view(desk: Desk, run: Run, study: Study) -> None:
-    if provisional := provisional_text(study):
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.markdown(f":orange[{for_markdown(provisional)}]", width="stretch")
-            page_link("Data", "Answer")
+    mark_open_questions(desk.case, study.summary["provisional"])
     answer, case = _chosen_answer(run, study), _case_of(desk.workspace, run)
     lead, *others = map(for_markdown, site_sentences(study, answer))
     st.markdown(f"**{lead}**  \n{' '.join(others)}")

@@ -6,10 +6,11 @@ from typing import Any
 
 import streamlit as st
 
+from sscnd.model.indicators import KG_PER_TONNE
 from sscnd.model.stages import Future, Period
 from sscnd.report import for_markdown
-from sscnd.report.labels import KG_PER_TONNE
 from sscnd.studies.stacks.drafting import RUNS_ON, USUAL_DISCOUNT, Outlook, large_sites, made_futures
+from sscnd.studies.swept import PER_CENT
 from sscnd.ui.desk import Desk
 from sscnd.ui.messages import errors_as_messages
 from sscnd.ui.stacks.stage_table import use_stages
@@ -24,8 +25,18 @@ TRENDS = {
 SHOCKS = {"demand": "Demand up and down", "energy": "Energy price shock"}
 
 
+def fill_periods_form(desk: Desk, outlook: Outlook) -> None:
+    figures = {"From": outlook.first_year, "By the year": outlook.by_year, "Years a period": outlook.step}
+    trends = {f"{TRENDS[name]} (% a year)": PER_CENT.shown(rate) for name, rate in outlook.trends.items()}
+    st.session_state.update({_key(desk, label): figure for label, figure in (figures | trends).items()})
+
+
+def _key(desk: Desk, label: str) -> str:
+    return f"stages_{label}_{desk.case_id}"
+
+
 def _number(desk: Desk, label: str, span: tuple[Any, ...], about: str, width: int = 150, **options: Any) -> Any:
-    common: dict[str, Any] = {"key": f"stages_{label}_{desk.case_id}", "persist_state": "session", "help": about}
+    common: dict[str, Any] = {"key": _key(desk, label), "persist_state": "session", "help": about}
     stated = dict(zip(("min_value", "max_value", "value", "step"), span, strict=False))
     return st.number_input(label, width=width, **stated, **common, **options)
 

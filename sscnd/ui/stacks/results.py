@@ -26,8 +26,7 @@ def has_run(desk: Desk, kind: str) -> bool:
 def stack_view(desk: Desk, kind: str) -> None:
     if not (run := current_run(desk, kind, kind)):
         return
-    if run.scenario != desk.scenario:
-        mark_other_scenario(run)
+    mark_other_scenario(desk, run)
     run_panel(desk, run, lambda run: _show(desk, run))
     earlier_runs(desk, run)
 

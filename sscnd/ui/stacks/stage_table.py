@@ -9,8 +9,9 @@ import streamlit as st
 
 from sscnd.model import Scenario
 from sscnd.report import for_markdown
-from sscnd.report.labels import KG_PER_TONNE, label
+from sscnd.report.labels import label
 from sscnd.report.numbers import amount, percent
+from sscnd.studies.swept import PER_CENT, Measure, measure_of
 from sscnd.ui.controls import solver_settings
 from sscnd.ui.desk import Desk
 from sscnd.ui.messages import errors_as_messages
@@ -23,25 +24,25 @@ _WRITTEN = "stages_written"
 
 
 class _Cell(NamedTuple):
-    """A figure of a stage, shown as `(value - zero) * size`."""
-
     title: str
     section: str  # "changes", "rules", or "" for the stage's own
-    size: float = 1.0
-    zero: float = 0.0
+    measure: Measure = Measure()
 
 
 _CHANGES = {
-    "demand": _Cell("Demand (+%)", "changes", 100, 1),
-    "energy_price": _Cell("Energy (+%)", "changes", 100, 1),
-    "freight_cost": _Cell("Freight (+%)", "changes", 100, 1),
-    "unit_cost": _Cell("Unit cost (+%)", "changes", 100, 1),
-    "carbon_price": _Cell("Price of a t CO₂", "rules", KG_PER_TONNE),
-    "max_carbon": _Cell("Cap (t CO₂)", "rules", 1 / KG_PER_TONNE),
+    name: _Cell(title, section, measure_of(f"{section}.{name}"))
+    for section, name, title in (
+        ("changes", "demand", "Demand (+%)"),
+        ("changes", "energy_price", "Energy (+%)"),
+        ("changes", "freight_cost", "Freight (+%)"),
+        ("changes", "unit_cost", "Unit cost (+%)"),
+        ("rules", "carbon_price", "Price of a t CO₂"),
+        ("rules", "max_carbon", "Cap (t CO₂)"),
+    )
 }
 _CELLS = {
     "periods": {"years": _Cell("Years", ""), **_CHANGES, "max_investment": _Cell("Investment limit", "")},
-    "futures": {"probability": _Cell("Probability (%)", "", 100), **_CHANGES},
+    "futures": {"probability": _Cell("Probability (%)", "", PER_CENT), **_CHANGES},
 }
 _STUDIES = {"periods": ("roadmap", "Plan the roadmap"), "futures": ("hedge", "Find the hedge")}
 
@@ -62,7 +63,7 @@ def _row(stage: Mapping[str, Any], cells: Mapping[str, _Cell]) -> dict[str, Any]
     row: dict[str, Any] = {"Name": stage["name"]}
     for name, cell in cells.items():
         value = _part(stage, cell).get(name)
-        row[cell.title] = float(f"{(value - cell.zero) * cell.size:.12g}") if isinstance(value, int | float) else None
+        row[cell.title] = cell.measure.shown(value) if isinstance(value, int | float) else None
     further = [
         f"{label(name)} of {', '.join(value)}" if isinstance(value, Mapping) else label(name)
         for section in ("changes", "rules")
@@ -86,7 +87,7 @@ def _edited(stage: Mapping[str, Any], row: Mapping[Any, Any], cells: Mapping[str
         if typed is None:
             del part[name]
         else:
-            value = typed / cell.size + cell.zero
+            value = cell.measure.stored(typed)
             part[name] = {**part[name], "all": value} if isinstance(part.get(name), Mapping) else value
     return edited
 
@@ -104,8 +105,9 @@ def stages_table(desk: Desk, section: str) -> None:
     formats: dict[str, Any] = {cell.title: st.column_config.NumberColumn(format="%,.8g") for cell in cells.values()}
     formats["Also"] = st.column_config.TextColumn(disabled=True) if frame["Also"].any() else None
     formats["Name"] = st.column_config.TextColumn(pinned=True)
+    actions = st.container()  # above the table, which can be longer than the window
     rows = st.data_editor(frame, key=key, num_rows="dynamic", hide_index=True, column_config=formats, placeholder="")
-    with errors_as_messages():
+    with actions, errors_as_messages():
         edited = [
             _edited(stages[at] if at in frame.index else {}, row, cells)
             for at, row in zip(rows.index, rows.to_dict("records"), strict=True)

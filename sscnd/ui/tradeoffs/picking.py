@@ -10,7 +10,8 @@ import streamlit as st
 from plotly.graph_objects import Figure
 
 from sscnd.model import Design
-from sscnd.report import file_name, for_markdown, shortage_sentence, write_excel
+from sscnd.report import file_name, for_markdown, shortage_sentence
+from sscnd.report.excel import write_judged
 from sscnd.ui.cards import indicator_cards
 from sscnd.ui.charts import chart, table
 from sscnd.ui.controls import full_title
@@ -19,6 +20,7 @@ from sscnd.ui.fragments import minding_deletions
 from sscnd.ui.maps import network_map
 from sscnd.ui.navigation import open_design
 from sscnd.ui.provisional import mark_provisional
+from sscnd.ui.yardsticks import yardsticks_of
 from sscnd.workspace import NotFoundError
 
 _CLICKS, _PEEK = "design_clicks", "design_to_peek_at"
@@ -61,9 +63,11 @@ def design_buttons(desk: Desk, design_id: int, key: str) -> None:
         open_design(desk, design_id)
     name = f"{info.case_name} - run {info.run_id} - {info.label}"
     about = "This one design as an Excel workbook. The Export page has other formats."
-    workbook_button(
-        "Export this design", name, lambda target: write_excel(case, design, target), f"{key}_export", about
-    )
+
+    def write(target: io.BytesIO) -> None:
+        write_judged(case, design, yardsticks_of(desk, design_id), target)
+
+    workbook_button("Export this design", name, write, f"{key}_export", about)
 
 
 def workbook_button(label: str, name: str, write: Callable[[io.BytesIO], None], key: str, about: str) -> None:

@@ -68,15 +68,22 @@ def study_panel(desk: Desk, kind: str, draw: Draw, if_none: str) -> None:
         elif run.active:
             st.caption("Looking for the first designs.")
 
-    if run.scenario != desk.scenario:
-        mark_other_scenario(run)
+    mark_other_scenario(desk, run)
     run_panel(desk, run, show)
     earlier_runs(desk, run)
 
 
-def mark_other_scenario(run: Run) -> None:
+def mark_other_scenario(desk: Desk, run: Run) -> None:
+    if run.scenario == desk.scenario:
+        return
     title = for_markdown(f"#{run.id} {run.label}")
-    st.caption(f":orange[:material/history:] **{title}** was made under other weights or rules than the present.")
+    with st.container(horizontal=True, vertical_alignment="center"):
+        made = f":orange[:material/history:] **{title}** was made under another scenario than the present."
+        st.caption(made, width="content")
+        about = "Make this run's weights, rules and changes the current scenario, in place of any unsaved edits."
+        if st.button("Work on from it", type="tertiary", icon=":material/edit:", key=f"adopt_{run.id}", help=about):
+            desk.work_on_from(run.scenario, run.scenario_name)
+            st.rerun()
 
 
 def findings(desk: Desk, run: Run, stored: StoredStudy) -> None:

@@ -53,6 +53,13 @@ def sweep_view(desk: Desk) -> None:
     show_peek(desk)
 
 
+def fill_sweep_form(desk: Desk, change: str, only: str, last: float) -> None:
+    """With one step, from no change to the `last`."""
+    span = f"{change}.{only}_{desk.case_id}"
+    st.session_state.update({"vary": change, f"only_{change}_{desk.case_id}": only, "sweep_steps": 2})
+    st.session_state.update({f"From_{span}": 0.0, f"To_{span}": last})
+
+
 def _narrowed(desk: Desk, key: str) -> str:
     section, _, name = key.partition(".")
     if section != "changes":
@@ -60,7 +67,8 @@ def _narrowed(desk: Desk, key: str) -> str:
     names, about = changeable_names(desk.case)[name], "Change the figure of one product, place, group or energy only."
     if name == "tariff":
         return f"{key}.{st.selectbox('On goods that leave', names, help='A country, a group or a place.', width=160)}"
-    only = st.selectbox("Only for", names, None, placeholder="All", help=about, width=160)
+    kept: dict[str, Any] = {"key": f"only_{key}_{desk.case_id}", "persist_state": "session"}
+    only = st.selectbox("Only for", names, None, placeholder="All", help=about, width=160, **kept)
     return f"{key}.{only}" if only else key
 
 

@@ -9,8 +9,9 @@ import streamlit as st
 from sscnd.model import Scenario
 from sscnd.model.changes import EVERYTHING, changeable_names
 from sscnd.report import for_markdown
+from sscnd.studies.swept import CHANGE, PER_CENT
 from sscnd.ui.desk import Desk
-from sscnd.ui.whatif.fields import bound, tidy
+from sscnd.ui.whatif.fields import bound
 
 # What changes, and what it can be changed for.
 CHANGES = {
@@ -59,10 +60,10 @@ def _tariffs(desk: Desk) -> None:
     for (name, rate), column in zip(rates.items(), st.columns(3) * len(rates), strict=False):
 
         def edit(scenario: Scenario, points: float, name: str = name) -> Scenario:
-            return scenario.with_value(f"changes.tariff.{name}", tidy(points / 100))
+            return scenario.with_value(f"changes.tariff.{name}", PER_CENT.stored(points))
 
         title, about = f"Tariff: {for_markdown(name)} (%)", "25 is a quarter of the goods' value."
-        binding = bound(desk, f"changes.tariff.{name}", tidy(100 * rate), edit)
+        binding = bound(desk, f"changes.tariff.{name}", PER_CENT.shown(rate), edit)
         column.number_input(title, min_value=0.0, step=5.0, format="%.10g", help=about, **binding)
 
 
@@ -92,9 +93,9 @@ def _change(desk: Desk, change: str, names: list[str]) -> None:
 
 def _percentage(desk: Desk, change: str, name: str, title: str) -> None:
     def edit(scenario: Scenario, points: float) -> Scenario:
-        return _with_factors(scenario, change, _factors(scenario, change) | {name: tidy(1 + points / 100)})
+        return _with_factors(scenario, change, _factors(scenario, change) | {name: CHANGE.stored(points)})
 
-    shown = round(100 * (_factors(desk.scenario, change)[name] - 1), 8)
+    shown = CHANGE.shown(_factors(desk.scenario, change)[name])
     about = "10 is a tenth more than the case states, and -10 a tenth less."
     binding = bound(desk, f"changes.{change}.{name}", shown, edit)
     st.number_input(title, min_value=-100.0, step=5.0, format="%.10g", help=about, **binding)

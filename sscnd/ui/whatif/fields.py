@@ -11,8 +11,6 @@ from sscnd.report.numbers import as_typed
 from sscnd.studies.swept import Measure, measure_of
 from sscnd.ui.desk import Desk
 
-SHOWN_DIGITS = 12  # enough for any figure typed, and too few to show the rounding of a change of unit
-
 
 def bound(desk: Desk, key: str, value: Any, edit: Callable[[Scenario, Any], Scenario]) -> dict[str, Any]:
     """The arguments for a widget that shows `value`, and passes what the planner enters to `edit`."""
@@ -26,10 +24,6 @@ def bound(desk: Desk, key: str, value: Any, edit: Callable[[Scenario, Any], Scen
             desk.notices.append(str(error))
 
     return {"key": key, "on_change": changed}
-
-
-def tidy(number: float) -> float:
-    return float(f"{number:.{SHOWN_DIGITS}g}")
 
 
 def number_field(

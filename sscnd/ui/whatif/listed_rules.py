@@ -10,8 +10,9 @@ from sscnd.model import Scenario
 from sscnd.model.scenario import SITE_TIERS, Count, Service
 from sscnd.report import for_markdown
 from sscnd.report.labels import rule_label
+from sscnd.studies.swept import PER_CENT
 from sscnd.ui.desk import Desk
-from sscnd.ui.whatif.fields import bound, tidy
+from sscnd.ui.whatif.fields import bound
 
 USUAL_DISTANCES = (50, 100, 200, 300, 500, 800, 1000, 1500)
 
@@ -36,9 +37,9 @@ def service_levels(desk: Desk) -> None:
     for at, (level, column) in enumerate(zip(levels, st.columns(3) * len(levels), strict=False)):
 
         def edit(scenario: Scenario, points: float, at: int = at) -> Scenario:
-            return _edited(scenario, "service", at, share=tidy(points / 100))
+            return _edited(scenario, "service", at, share=PER_CENT.stored(points))
 
-        binding = bound(desk, f"rules.service.{at}", tidy(100 * level.share), edit)
+        binding = bound(desk, f"rules.service.{at}", PER_CENT.shown(level.share), edit)
         title = f"Within {level.within:,.10g} km, at least (%)"
         about = "Of all units demanded, whether they are delivered or not."
         column.number_input(title, 0.0, 100.0, step=5.0, format="%.10g", help=about, **binding)

@@ -5,8 +5,9 @@ from dataclasses import replace
 import streamlit as st
 
 from sscnd.model import INDICATORS, Scenario
+from sscnd.model.indicators import CARBON_UNIT
 from sscnd.report import amount, for_markdown
-from sscnd.report.labels import CARBON_UNIT, MEANINGS, rule_label
+from sscnd.report.labels import MEANINGS, rule_label
 from sscnd.report.tradeoffs.tables import swept_heading
 from sscnd.studies.whatif.site_rules import FORCES, Force, force, site_spellings, sites_by_spelling
 from sscnd.ui.against_today import against_today, measure_against_today

@@ -9,6 +9,7 @@ from sscnd.errors import InputError, SscndError
 from sscnd.model import Scenario
 from sscnd.model.changes import check_changes
 from sscnd.report import file_name, for_markdown, scenario_table
+from sscnd.report.sentences import counted
 from sscnd.studies.whatif.site_rules import find_site
 from sscnd.ui.desk import Desk
 from sscnd.ui.messages import bullets, errors_as_messages
@@ -132,9 +133,11 @@ def scenario_summary(desk: Desk) -> None:
     scenario = desk.scenario
     settings = scenario_table(scenario, desk.case.settings.currency).to_numpy()
     stated = [f"{setting}: {value}" for section, setting, value in settings if section in ("Rules", "Changes")]
+    stages = {"period": (scenario.periods, "Roadmap"), "future": (scenario.futures, "Hedge")}
+    elsewhere = [f"{counted(len(each), noun)}, for {page} only" for noun, (each, page) in stages.items() if each]
     with st.container(border=True, key="scenario_summary"):
         st.markdown(f"**{for_markdown(desk.scenario_title)}**")
-        st.markdown(bullets([weights_title(scenario.weights), *(stated or ["No rules or changes"])]))
+        st.markdown(bullets([weights_title(scenario.weights), *(stated or ["No rules or changes"]), *elsewhere]))
         with errors_as_messages():
             check_changes(desk.case, scenario.changes)
             for site in (*scenario.rules.open, *scenario.rules.close):
