@@ -18,7 +18,7 @@ from sscnd.case import Case, generate_case, read_case
 from sscnd.model import Scenario
 from sscnd.report.maps import can_map
 from sscnd.workspace import Workspace
-from tests.browser.driver import Server, chromium, find_chromium, offline_context
+from tests.browser.driver import DESKTOP_BROWSERS, Server, chromium, find_chromium, offline_context
 from tests.browser.steps import lanes, settle
 
 PAGES = ("Data", "Scenario", "Solve", "Network", "Compare", "Pareto", "Weights", "Sweep", "Explain", "Export")
@@ -105,7 +105,7 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, default=10, help="for the solve whose design the pages show")
     parser.add_argument("--repeats", type=int, default=5)
     arguments = parser.parse_args()
-    if not find_chromium():
+    if not find_chromium(DESKTOP_BROWSERS):
         raise SystemExit("This benchmark needs Chromium or Chrome on PATH.")
     cases = [read_case(path) for path in arguments.cases] or [
         generate_case(suppliers=100, plants=100, distributors=100, customers=100),
@@ -116,7 +116,7 @@ def main() -> None:
         tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder,
         Server(Path(folder)) as server,
         Workspace(server.home) as workspace,
-        chromium() as browser,
+        chromium(DESKTOP_BROWSERS) as browser,
     ):
         page = offline_context(browser, server.url, []).new_page()
         for case in cases:

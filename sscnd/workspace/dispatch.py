@@ -22,6 +22,7 @@ from sscnd.workspace.logs import discard_if_empty, log_path
 # Collecting garbage would take a fifth of the time that the imports do, and find none.
 WORKER = "import gc; gc.disable(); from sscnd.workspace.worker import main; gc.freeze(); gc.enable(); main()"
 WORKER_DIED = "The run ended unexpectedly: its process was killed, or ran out of memory or disk space. Run it again."
+NICENESS = 10
 START_SECONDS = 30  # a worker's process is this close in time to its launch
 # On macOS, psutil now and then raises any of these about a healthy process.
 NO_ANSWER = (psutil.Error, OSError, SystemError)
@@ -120,5 +121,7 @@ def _detached(command: list[str], **options: Any) -> subprocess.Popen[bytes]:
         return subprocess.Popen(command, creationflags=flags, **options)
     worker = subprocess.Popen(command, start_new_session=True, **options)
     with suppress(OSError):
-        os.setpriority(os.PRIO_PROCESS, worker.pid, max(os.getpriority(os.PRIO_PROCESS, 0), 10))
+        os.setpriority(os.PRIO_PROCESS, worker.pid, max(os.getpriority(os.PRIO_PROCESS, 0), NICENESS))
+        # Linux shares the processor among sessions first, so the new session has to yield too.
+        Path(f"/proc/{worker.pid}/autogroup").write_text(str(NICENESS), encoding="ascii")
     return worker

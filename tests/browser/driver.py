@@ -17,15 +17,8 @@ from sscnd.workspace import Workspace
 
 HOST = "127.0.0.1"
 PATIENCE_SECONDS = 90
-# The headless shell is Chromium without its toolbars, which take a quarter of the time.
-BROWSER_NAMES = (
-    "chromium-headless-shell",
-    "chromium",
-    "chromium-browser",
-    "google-chrome",
-    "google-chrome-stable",
-    "chrome",
-)
+DESKTOP_BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome")
+BROWSERS = ("chromium-headless-shell", *DESKTOP_BROWSERS)  # without toolbars, it takes a quarter less time
 
 
 class Server:
@@ -73,17 +66,17 @@ class Server:
                 workspace.runs.stop(run.id)
 
 
-def find_chromium():
-    return next(filter(None, map(shutil.which, BROWSER_NAMES)), None)
+def find_chromium(names=BROWSERS):
+    return next(filter(None, map(shutil.which, names)), None)
 
 
 @contextmanager
-def chromium():
+def chromium(names=BROWSERS):
     # Besides what a page asks for, Chromium has errands of its own. No name resolves for those either.
     flags = ["--disable-gpu", "--disable-quic", f"--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE {HOST}"]
     flags.append("--font-render-hinting=none")  # or the headless shell sets text wider than a desktop's browser
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=find_chromium(), args=flags)
+        browser = playwright.chromium.launch(executable_path=find_chromium(names), args=flags)
         try:
             yield browser
         finally:

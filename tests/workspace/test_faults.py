@@ -14,6 +14,7 @@ import pytest
 from sscnd.case import generate_case
 from sscnd.workspace import Workspace, WorkspaceError
 from sscnd.workspace.database import FILE_NAME, FORMAT
+from sscnd.workspace.dispatch import NICENESS
 from tests.workspace.conftest import ENDLESS, PATIENCE, eventually, two_plants, work
 
 KILLED_SERVER = """
@@ -55,6 +56,20 @@ def test_a_killed_worker_fails_keeps_its_best_and_can_run_again_until_stopped(wo
         assert (stopped.state, stopped.start) == ("stopped", (killed.design_id,))
         assert server.designs.load(stopped.design_id).objective == stopped.objective
         assert is_whole(server)
+
+
+@pytest.mark.skipif(
+    not Path("/proc/self/autogroup").exists() or os.geteuid() != 0,
+    reason="Only Linux schedules by session, and it refuses other users a second change within 0.1 s.",
+)
+def test_a_worker_and_its_session_yield_the_processor(workspace):
+    with Workspace(workspace.home, slots=1) as server:
+        worker = psutil.Process(server.runs.get(server.runs.launch(1, options=ENDLESS)).worker_pid)
+        try:
+            assert worker.nice() >= NICENESS
+            assert Path(f"/proc/{worker.pid}/autogroup").read_text().split()[-1] == str(NICENESS)
+        finally:
+            worker.kill()
 
 
 def test_ten_runs_from_ten_tabs_finish_two_at_a_time_though_the_server_is_killed(workspace):
