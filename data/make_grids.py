@@ -9,11 +9,11 @@ from importlib.metadata import distribution
 from typing import Any
 
 from sscnd.case.areas import find_areas
+from sscnd.case.cells.units import KG_PER_POUND
 from sscnd.case.factors import ENERGY
 from sscnd.case.grids import GRIDS_FILE
 
 Figure = tuple[str, float, str]
-KG_PER_POUND = 0.45359237
 CREDIT = """# kg per kWh. Made by data/make_grids.py, by way of codecarbon (MIT licence), from:
 # Our World in Data (https://github.com/owid/energy-data), CC BY 4.0
 # US Environmental Protection Agency, eGRID (https://www.epa.gov/egrid), public domain

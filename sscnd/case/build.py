@@ -29,7 +29,7 @@ from sscnd.case.periods import QUESTION, dated_among, period_question, with_over
 from sscnd.case.problems import CaseError, Findings, Problem, Source
 from sscnd.case.questions import Answers, Interview
 from sscnd.case.rows import Rows, Tables, among, distinct, objects
-from sscnd.case.schema import DETAILS, TABLES, TIERS
+from sscnd.case.schema import DETAILS, SITE_TABLES, TABLES, TIER_TABLES
 from sscnd.case.words import suggest
 
 Records: TypeAlias = pd.DataFrame | Iterable[Mapping[str, Any]] | Mapping[str, Any]
@@ -152,11 +152,11 @@ def _interpret(drafts: list[Draft], findings: Findings) -> tuple[Tables, Setting
     to_case_units(tables, settings.currency, findings)
     take_places_and_demand(tables, addresses_in(drafts), findings)
     if not findings.problems:
-        for tier in TIERS:
-            places.check_pairs(tables[f"{tier}s"], findings)
+        for table in TIER_TABLES:
+            places.check_pairs(tables[table], findings)
     places.place_sites(tables, findings)
     listed = _drop_directory(tables, drafts)
-    for table in sites.SITE_TABLES:
+    for table in SITE_TABLES:
         tables[table]["status"][tables[table]["status"] == ""] = "candidate"
     for table in (table for table in TABLES if table != "lanes"):
         tables[table] = drop_repeats(table, tables[table], findings)
@@ -173,7 +173,7 @@ def _interpret(drafts: list[Draft], findings: Findings) -> tuple[Tables, Setting
 def _check_network(tables: Tables, settings: Settings, goods: str, findings: Findings) -> Settings:
     """Check the tables against each other, and ask for what they lack, the weightiest first."""
     cells_are_whole = not findings.problems
-    for table in sites.SITE_TABLES:
+    for table in SITE_TABLES:
         sites.check_details(tables, table, findings)
     name_the_product(tables, findings)
     ask_for_recipes(tables, findings)
@@ -203,7 +203,7 @@ def build_case(drafts: list[Draft], findings: Findings, name: str, earlier: Orig
     # What the checks below say is worked out afresh after each edit; what was said so far cannot be.
     standing = replace(findings, notes=[], warnings=[])
     certain = len(findings.problems)
-    for table in sites.SITE_TABLES:
+    for table in SITE_TABLES:
         sites.check_modes(tables[table], standing)
     if sheets_are_whole:
         _require_tables(tables, standing)

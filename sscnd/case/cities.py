@@ -11,7 +11,6 @@ from typing import NamedTuple
 import numpy as np
 
 from sscnd.case.areas import Area, area, data_lines, find_areas, place_key
-from sscnd.case.areas import is_area as is_area
 
 CITIES_FILE = Path(__file__).with_name("cities.tsv.gz")
 EARTH_RADIUS_KM = 6371.0088

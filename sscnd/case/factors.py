@@ -1,4 +1,4 @@
-"""Built-in emission factors. Their sources are in docs/data-format.md."""
+"""Built-in emission factors. Their sources are in docs/model.md."""
 
 from typing import NamedTuple
 

@@ -11,6 +11,7 @@ from sscnd.case.words import listing
 QUESTION = "period"
 UNDATED = Choice("undated", "The rows without a period")
 EACH = Choice("each", "All of them, for a roadmap or a hedge")
+ALL = Choice("all", "Add them all up")
 MOST_PERIODS = 60
 _ADDED_UP = {"customers": ("name", "product"), "tariffs": ("from", "to", "product")}
 # What stands for a place in the periods that have no row for it, so that every period has the same places and modes.

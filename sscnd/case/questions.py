@@ -26,6 +26,9 @@ class Choice:
     fills: Value | None = None
 
 
+AS_SUGGESTED = Choice("suggested", "As suggested")
+
+
 @dataclass(frozen=True)
 class Entry:
     """One line of a question's table, under one of the case's own names."""

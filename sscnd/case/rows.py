@@ -43,6 +43,11 @@ def first_alike(*keys: np.ndarray) -> np.ndarray:
     return np.unique(group, return_index=True)[1][group]
 
 
+def are_first(*keys: np.ndarray) -> np.ndarray:
+    """Which rows are the first to have their keys."""
+    return first_alike(*keys) == np.arange(len(keys[0]))
+
+
 @dataclass
 class Rows:
     """Text columns hold str, and number columns float. `_source` and `_row` say where a row came from."""
@@ -87,7 +92,7 @@ class Rows:
     def firsts(self, chosen: np.ndarray, column: str) -> "Rows":
         """Of the chosen rows, the first with each value of the column."""
         rows = self.where(chosen)
-        return rows.where(first_alike(rows[column]) == np.arange(len(rows))) if len(rows) else rows
+        return rows.where(are_first(rows[column])) if len(rows) else rows
 
     def by_source(self, fact: Callable[[Any], Any], dtype: type = object) -> np.ndarray:
         """A fact about each row's source."""
@@ -95,6 +100,10 @@ class Rows:
             self._sources = (self["_source"], *_factorized(self["_source"]))
         _, codes, sources = self._sources
         return np.fromiter(map(fact, sources), dtype=dtype, count=len(sources))[codes]
+
+    def labels(self) -> np.ndarray:
+        """The label of the table that each row is from."""
+        return self.by_source(lambda source: source.label)
 
     def record(self, index: int) -> dict[str, Any]:
         return {name: values[index] for name, values in self.columns.items()}

@@ -1,7 +1,7 @@
 """A case in plain text: what was read, what was assumed, and what looks wrong."""
 
 from sscnd.case.case import Case
-from sscnd.case.schema import TIERS
+from sscnd.case.schema import TIER_TABLES
 
 
 def summarise(case: Case) -> str:
@@ -12,7 +12,7 @@ def summarise(case: Case) -> str:
         if not len(frame):
             continue
         facts = [f"{len(frame):,} row{'s' * (len(frame) != 1)}"]
-        if name.removesuffix("s") in TIERS:
+        if name in TIER_TABLES:
             facts.append(f"{frame['name'].nunique():,} named")
         if "status" in frame:
             facts.append(f"{(frame['status'] == 'existing').sum():,} existing")

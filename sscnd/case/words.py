@@ -32,6 +32,16 @@ def spaced(text: str) -> str:
     return " ".join(re.sub(r"[\W_]+", " ", fold(parted)).split())
 
 
+def unjoined(text: str) -> str:
+    """As `spaced`, but with the brackets and signs that units need, and with "kWh" whole."""
+    return fold(re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])|_", " ", text))
+
+
+def word_ends(text: str) -> list[int]:
+    """Where a word of a folded text may end: anywhere but between two Latin letters."""
+    return [cut for cut in range(1, len(text) + 1) if not re.fullmatch("[a-z]{2}", text[cut - 1 : cut + 1])]
+
+
 def spellings(aliases: Mapping[str, Iterable[str]]) -> dict[str, str]:
     """The word that each squashed spelling stands for."""
     return {squash(alias): word for word, others in aliases.items() for alias in (word, *others)}

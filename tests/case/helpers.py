@@ -76,5 +76,9 @@ def rows_of(text):
     return [line.split(",") for line in text.splitlines()]
 
 
+def costs(case, column="unit_cost"):
+    return {(start, end): value for start, end, value in case.lanes[["from", "to", column]].to_numpy()}
+
+
 def said(remarks, *words):
     return any(all(word in remark for word in words) for remark in remarks)

@@ -2,7 +2,7 @@ from math import nan
 
 import pytest
 
-from sscnd.case.cities import is_area
+from sscnd.case.areas import is_area
 from sscnd.case.factors import ENERGY
 from sscnd.case.grids import grid_factor
 

@@ -8,7 +8,7 @@ from openpyxl.workbook.defined_name import DefinedName
 
 import sscnd
 from sscnd.case import CaseError, answer_case, edit_case, inspect_uploads, read_uploads
-from tests.case.helpers import asked_of, rows_of, said, workbook
+from tests.case.helpers import asked_of, costs, rows_of, said, workbook
 
 PLANTS = "name,capacity,fixed_cost\nOak,70,300\nElm,90,400"
 CUSTOMERS = "name,demand\nBay,30\nFord,45\nGlen,20"
@@ -39,10 +39,6 @@ def facts(case):
     return {
         name: sorted(map(str, frame.to_numpy().tolist())) for name, frame in case.tables.items() if name != "settings"
     }
-
-
-def costs(case, column="unit_cost"):
-    return {(start, end): value for start, end, value in case.lanes[["from", "to", column]].to_numpy()}
 
 
 SAME = {

@@ -7,6 +7,7 @@ from tests.case.helpers import (
     CUSTOMERS,
     PLANTS,
     asked_of,
+    costs,
     plant,
     problems,
     read,
@@ -23,10 +24,6 @@ DEPOTS = "name,city,capacity\nHub,Nanjing,700"
 
 def demand(case):
     return {(name, product): value for name, product, value in case.customers[["name", "product", "demand"]].to_numpy()}
-
-
-def lanes(case, column="unit_cost"):
-    return {(start, end): value for start, end, value in case.lanes[["from", "to", column]].to_numpy()}
 
 
 @pytest.mark.parametrize(
@@ -154,14 +151,14 @@ def test_order_lines_take_their_places_from_a_list_of_customers():
     ],
 )
 def test_a_matrix_of_lanes(matrix):
-    assert lanes(read(lanes=matrix)) == {("Jinan", "Beijing"): 1, ("Jinan", "Xiamen"): 0, ("Wuhan", "Xiamen"): 4}
+    assert costs(read(lanes=matrix)) == {("Jinan", "Beijing"): 1, ("Jinan", "Xiamen"): 0, ("Wuhan", "Xiamen"): 4}
 
 
 @pytest.mark.parametrize(
     ("name", "corner", "km"), [("distances", "", 10), ("lanes", "km", 10), ("lanes", "miles", 16.09344)]
 )
 def test_a_matrix_of_distances(name, corner, km):
-    assert lanes(read(**{name: f"{corner},Beijing\nJinan,10"}), "distance") == {("Jinan", "Beijing"): km}
+    assert costs(read(**{name: f"{corner},Beijing\nJinan,10"}), "distance") == {("Jinan", "Beijing"): km}
 
 
 def test_a_matrix_of_costs_and_one_of_distances_describe_the_same_lanes():
@@ -225,7 +222,7 @@ def test_cities_serve_as_names():
 
 
 def test_lanes_headed_by_their_tiers():
-    assert lanes(read(lanes="Customer,Plant,cost\nBeijing,Jinan,4")) == {("Jinan", "Beijing"): 4}
+    assert costs(read(lanes="Customer,Plant,cost\nBeijing,Jinan,4")) == {("Jinan", "Beijing"): 4}
 
 
 def test_a_subtotal_of_one_customer_is_no_product():

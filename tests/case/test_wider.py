@@ -3,8 +3,8 @@
 import pytest
 
 from sscnd.case import Case, CaseError, read_uploads, workbook_bytes
-from tests.case.helpers import asked_of, said
-from tests.case.test_roles import LANES, blocking, costs, read
+from tests.case.helpers import asked_of, costs, said
+from tests.case.test_roles import LANES, blocking, read
 
 GROUPED = {
     "plants": "name,group,country\nOak,works; north,France\nElm,Works,Spain",

@@ -7,6 +7,7 @@ from functools import lru_cache
 from sscnd.case.schema import Column
 from sscnd.case.words import fold
 
+KM_PER_MILE, KG_PER_POUND = 1.609344, 0.45359237
 _WORDS = {
     "scale": {
         "thousand thousands k 000 000s 1000 1000s 千 tsd": 1e3,
@@ -19,7 +20,7 @@ _WORDS = {
     "mass": {
         "g gram grams 克": 1e-3,
         "kg kgs kilogram kilograms 千克 公斤": 1.0,
-        "lb lbs pound pounds": 0.45359237,
+        "lb lbs pound pounds": KG_PER_POUND,
         "t tonne tonnes tonn ton tons 吨 公吨": 1e3,
         "kt kilotonnes": 1e6,
     },
@@ -27,7 +28,7 @@ _WORDS = {
     "length": {
         "metre metres meter meters 米": 1e-3,
         "km kms kilometre kilometres kilometer kilometers 公里 千米": 1.0,
-        "mi mile miles 英里": 1.609344,
+        "mi mile miles 英里": KM_PER_MILE,
     },
     "energy": {"kwh 千瓦时 度": 1.0, "mwh 兆瓦时": 1e3, "gwh": 1e6, "mj": 1 / 3.6, "gj": 1e3 / 3.6},
     "volume": {"l litre litres liter liters 升": 1e-3, "m3 nm3 cbm 立方米 立方 方": 1.0},
@@ -63,7 +64,7 @@ _TOKEN = re.compile("|".join(map(re.escape, sorted(_MEANING, key=len, reverse=Tr
 # Letters run together only in these: kEUR, tCO2e, kgCO2, tkm, MEUR.
 _JOINED = re.compile(r"\b(kg|[kmtg])(?=co2|km\b|units?\b|eur|usd|cny|rmb|gbp)")
 _SIGN_STANDS_FOR = {"¥": {"CNY", "JPY"}, "$": {"USD", "AUD", "CAD", "HKD", "SGD", "MXN", "BRL"}}
-MASS_NAMES = {1e-3: "grams", 1.0: "kg", 0.45359237: "pounds", 1e3: "tonnes"}
+MASS_NAMES = {1e-3: "grams", 1.0: "kg", KG_PER_POUND: "pounds", 1e3: "tonnes"}
 
 Part = dict[str, float | str]  # by kind: a size for scale, mass, length, energy and volume; else a name
 

@@ -15,6 +15,7 @@ from sscnd.case.rows import Rows, Tables, among, distinct, mapped
 from sscnd.case.words import listing, misspelt, suggest
 
 _MOST_COMPARED = 300  # names searched for near spellings of each other
+_ADD_PRODUCT = "Correct it, or add it to the products table."
 
 
 def refuse_unknown(rows: Rows, column: str, known: Collection[str], message: str, fix: str, findings: Findings) -> None:
@@ -22,9 +23,14 @@ def refuse_unknown(rows: Rows, column: str, known: Collection[str], message: str
     findings.refuse(unknown, column, message, lambda row: suggest(row[column], known, fix))
 
 
-def known_items(tables: Tables) -> list[str]:
+def _known_items(tables: Tables) -> list[str]:
     holders = ("customers", "product"), ("suppliers", "material"), ("products", "name"), ("production", "product")
     return distinct(*(tables[table][column] for table, column in holders), tables["recipes"]["material"])
+
+
+def refuse_unknown_items(tables: Tables, table: str, noun: str, findings: Findings) -> None:
+    message = f'No other table has the {noun} "{{}}".'
+    refuse_unknown(tables[table], "product", _known_items(tables), message, _ADD_PRODUCT, findings)
 
 
 def _refuse_slips(
@@ -92,12 +98,9 @@ def _check_products(tables: Tables, findings: Findings) -> None:
                 rows = customers.firsts(customers["product"] == product, "product")
                 findings.warn(rows, "product", f'"{{}}" and "{earlier}" count as two products.', "Check the spelling.")
     _refuse_slips(production, "product", [*wanted, *listed, *recipes["material"]], wanted, findings)
-    fix = "Correct it, or add it to the products table."
     known = [*wanted, *made, *listed, *recipes["material"]]
-    refuse_unknown(recipes, "product", known, 'No other table has the product "{}".', fix, findings)
-    refuse_unknown(
-        tables["handling"], "product", known_items(tables), 'No other table has the item "{}".', fix, findings
-    )
+    refuse_unknown(recipes, "product", known, 'No other table has the product "{}".', _ADD_PRODUCT, findings)
+    refuse_unknown_items(tables, "handling", "item", findings)
 
 
 def _bought_in(tables: Tables) -> set[str]:

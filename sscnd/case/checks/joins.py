@@ -96,7 +96,7 @@ def _without_strangers(table: str, rows: Rows, findings: Findings) -> Rows:
 def join_sheets(tables: Tables, findings: Findings) -> None:
     for table in (table for table in _JOINED if len(tables[table])):
         rows = _added_up(table, _without_strangers(table, tables[table], findings))
-        labels = rows.by_source(lambda source: source.label)
+        labels = rows.labels()
         order = sorted(dict.fromkeys(zip(labels, rows["_source"], strict=True)), key=lambda pair: pair[1].only_adds)
         sheets = list(dict.fromkeys(label for label, _ in order))
         tables[table] = rows

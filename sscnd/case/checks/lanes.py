@@ -6,7 +6,7 @@ import numpy as np
 
 from sscnd.case import factors
 from sscnd.case.case import Settings
-from sscnd.case.checks.items import known_items, refuse_unknown
+from sscnd.case.checks.items import refuse_unknown, refuse_unknown_items
 from sscnd.case.checks.legs import settle_legs
 from sscnd.case.checks.names import drop_repeats
 from sscnd.case.checks.rates import mark_prohibitive, to_kilometres, to_unit_costs, without_barred
@@ -53,9 +53,7 @@ def check_lanes(tables: Tables, findings: Findings) -> None:
     lanes = tables["lanes"]
     if not len(lanes):
         return
-    items = known_items(tables)
-    fix = "Correct it, or add it to the products table."
-    refuse_unknown(lanes, "product", items, 'No other table has the product or material "{}".', fix, findings)
+    refuse_unknown_items(tables, "lanes", "product or material", findings)
     products, sold = set(tables["customers"]["product"]), set(tables["suppliers"]["material"])
     materials = sold | set(parts_of(tables))
     misplaced = among(lanes["leg"], {leg for leg in LEGS if leg.endswith("-customer")}) & ~among(

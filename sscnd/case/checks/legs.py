@@ -42,7 +42,7 @@ def _fits(lanes: Rows, names: Names) -> np.ndarray:
 
 def _further_legs(lanes: Rows, tables: Tables, names: Names) -> np.ndarray:
     """For each lane, the further legs on which goods could travel. A table of all distances opens none."""
-    has_parts, labels = bool(parts_of(tables)), lanes.by_source(lambda source: source.label)
+    has_parts, labels = bool(parts_of(tables)), lanes.labels()
     is_listed, is_distance = np.ones(len(lanes), dtype=bool), _is_distance(lanes)
     for label in distinct(labels[is_distance]):
         own = lanes.where((labels == label) & (lanes["from"] != lanes["to"]))
@@ -57,7 +57,7 @@ def _further_legs(lanes: Rows, tables: Tables, names: Names) -> np.ndarray:
 
 
 def _lacks_its_reverse(lanes: Rows) -> np.ndarray:
-    labels = lanes.by_source(lambda source: source.label)
+    labels = lanes.labels()
     keys = [np.concatenate(pair) for pair in ((lanes["from"], lanes["to"]), (lanes["to"], lanes["from"]))]
     first = first_alike(*keys, *(np.tile(column, 2) for column in (labels, lanes["product"], lanes["mode"])))
     return first[len(lanes) :] >= len(lanes)
@@ -98,7 +98,7 @@ def _holds_both_ways(label: str, findings: Findings) -> bool:
 
 def _completed(lanes: Rows, names: Names, findings: Findings) -> Rows:
     """A table among one set of places may leave out its other half, and the distance from each to itself."""
-    labels, parts = lanes.by_source(lambda source: source.label), [lanes]
+    labels, parts = lanes.labels(), [lanes]
     both = {
         key for start, end in (leg.split("-") for leg in MAIN_LEGS) for key in names[start].keys() & names[end].keys()
     }

@@ -8,7 +8,7 @@ import numpy as np
 
 from sscnd.case.problems import Findings, Row, shown
 from sscnd.case.rows import Rows, Tables, distinct, first_alike, mapped
-from sscnd.case.schema import TABLES, TIERS
+from sscnd.case.schema import SITE_TABLES, TABLES
 from sscnd.case.words import ENERGY_WORDS, TRANSPORT_WORDS, fold, listing, squash
 
 # The columns that hold one kind of name. The spelling most used in the first is the one kept.
@@ -102,7 +102,7 @@ def drop_repeats(table: str, rows: Rows, findings: Findings, keys: Mapping[str, 
         differs |= conflict
         found = rows.where(conflict, _earlier=there, _earlier_row=rows["_row"][first], _other=rows["_source"][first])
         fix = "Keep one of the rows."
-        if table.removesuffix("s") in TIERS[1:3]:
+        if table in SITE_TABLES:
             fix = "Keep one of the rows or, if they are two ways to run the site, give each its own option."
         findings.refuse(found, column, partial(_conflict, key, column), fix)
     if (same := repeats & ~differs & ~completes).any():

@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from sscnd.case.periods import EACH, MOST_PERIODS, QUESTION, UNDATED, key_of, period_question
+from sscnd.case.periods import ALL, EACH, MOST_PERIODS, QUESTION, UNDATED, key_of, period_question
 from sscnd.case.problems import Findings
 from sscnd.case.questions import Choice, Question
 from sscnd.case.rows import Rows, Tables, among, distinct, first_alike, mapped
 from sscnd.case.words import fold
 
-_ALL, _MEAN = Choice("all", "Add them all up"), Choice("mean", "Take their mean")
+_MEAN = Choice("mean", "Take their mean")
 
 
 def _dated(tables: Tables) -> Tables:
@@ -49,12 +49,12 @@ def _question(dated: Tables, periods: list[str]) -> Question:
     sources = {source for rows in dated.values() for source in rows["_source"][rows["period"] != ""]}
     is_meant = all(fold(source.headers.get("period", "period")) == "period" for source in sources)
     has_undated = all(map(_has_undated, dated.values()))
-    sums = (_ALL, _MEAN) * (dated.keys() == {"customers"} and not has_undated)
+    sums = (ALL, _MEAN) * (dated.keys() == {"customers"} and not has_undated)
     may_wait, may_keep = is_meant and len(periods) <= MOST_PERIODS, len(periods) <= MOST_PERIODS
     question = period_question(periods, (*[UNDATED] * has_undated, *[EACH] * may_keep, *sums), not may_wait)
     are_parts_of_a_year = len(periods) in (4, 12, 52) and not any(re.match("19|20", period) for period in periods)
     if sums and (are_parts_of_a_year or not may_keep):
-        first = _ALL if are_parts_of_a_year else _MEAN
+        first = ALL if are_parts_of_a_year else _MEAN
         return replace(question, choices=tuple(dict.fromkeys([first, *question.choices])), recommended=first.id)
     return question
 
@@ -77,10 +77,10 @@ def settle_periods(tables: Tables, planned: str, findings: Findings) -> str:
         return ""
     answer = periods[0] if answer == EACH.id else str(answer or question.recommended)
     findings.notes.append(f"For the period: {next(c.label for c in question.choices if c.id == answer)}.")
-    if answer not in (_ALL.id, _MEAN.id) and len(periods) <= MOST_PERIODS:
+    if answer not in (ALL.id, _MEAN.id) and len(periods) <= MOST_PERIODS:
         return answer
     for table, rows in dated.items():
-        tables[table] = rows if answer in (_ALL.id, _MEAN.id) else _alone(table, rows, answer)
+        tables[table] = rows if answer in (ALL.id, _MEAN.id) else _alone(table, rows, answer)
         tables[table]["period"][:] = ""
     tables["customers"]["demand"] /= len(periods) if answer == _MEAN.id else 1
     return ""

@@ -8,22 +8,19 @@ import pandas as pd
 
 from sscnd.case.case import Settings
 from sscnd.case.cells.draft import NINES
+from sscnd.case.cells.units import KM_PER_MILE
 from sscnd.case.cities import km_between, on_sphere
 from sscnd.case.connections import groups_of, usual_legs
 from sscnd.case.problems import Findings, Source
 from sscnd.case.questions import Choice, Entry, Question
 from sscnd.case.rows import Rows, Tables, among, distinct, first_alike, mapped
-from sscnd.case.schema import LEGS
+from sscnd.case.schema import LEGS, TIER_TABLES
 from sscnd.case.words import listing
 
 FOR_ALL = "all of the demand"
 _PROHIBITIVE = 50  # times the dearest real lane
-_LENGTHS = {"miles": 1.609344, "thousand km": 1e3, "thousand miles": 1609.344, "metres": 1e-3}
+_LENGTHS = {"miles": KM_PER_MILE, "thousand km": 1e3, "thousand miles": 1609.344, "metres": 1e-3}
 _FEWEST_TO_TELL = 6
-
-
-def _labels(lanes: Rows) -> np.ndarray:
-    return lanes.by_source(lambda source: source.label)
 
 
 def is_barred(lanes: Rows) -> np.ndarray:
@@ -108,7 +105,7 @@ def _per_unit_of_demand(lanes: Rows, customers: Rows, findings: Findings) -> Non
     may_be_totals = lanes.by_source(lambda s: s.basis == FOR_ALL or (bool(s.file) and not _says_unit(s)), bool)
     if not may_be_totals.any():
         return
-    labels, delivers = _labels(lanes), among(lanes["leg"], {leg for leg in LEGS if leg.endswith("-customer")})
+    labels, delivers = lanes.labels(), among(lanes["leg"], {leg for leg in LEGS if leg.endswith("-customer")})
     for label in distinct(labels[delivers & ~np.isnan(lanes["unit_cost"])]):
         chosen = delivers & (labels == label)
         own = lanes.where(chosen)
@@ -117,7 +114,8 @@ def _per_unit_of_demand(lanes: Rows, customers: Rows, findings: Findings) -> Non
         if not (follows or source.basis == FOR_ALL) or set(demand) <= {0, 1}:
             continue
         choices = [Choice("unit", "For one unit"), Choice("demand", "For all of the customer's demand")]
-        choices.reverse() if follows or len(set(own["to"])) < _FEWEST_TO_TELL else None
+        if follows or len(set(own["to"])) < _FEWEST_TO_TELL:
+            choices.reverse()
         question = Question(
             id=f"cost_basis {label}",
             text=f"Is each cost in {label} for one unit, or for all of the customer's demand?",
@@ -172,7 +170,7 @@ def _add_costs(lanes: Rows) -> None:
 def _great_circles(lanes: Rows, tables: Tables) -> np.ndarray:
     points = {
         (table[:-1], name): (north, east)
-        for table in ("suppliers", "plants", "distributors", "customers")
+        for table in TIER_TABLES
         for name, north, east in zip(*(tables[table][c] for c in ("name", "latitude", "longitude")), strict=True)
     }
     ends = (
@@ -193,7 +191,7 @@ def to_kilometres(tables: Tables, findings: Findings) -> None:
     """Distances without a unit are km, unless the map shows that they cannot be."""
     lanes = tables["lanes"]
     unstated = lanes.by_source(lambda source: source.states_no_length, bool) & (lanes["distance"] > 0)
-    labels = _labels(lanes)
+    labels = lanes.labels()
     for label in distinct(labels[unstated]):
         chosen = unstated & (labels == label)
         sample = lanes.where(np.flatnonzero(chosen)[:: 1 + chosen.sum() // 500])

@@ -11,7 +11,7 @@ from sscnd.case.checks.lanes import default_mode
 from sscnd.case.checks.places import ask_for_places
 from sscnd.case.connections import legs_to_estimate, pairs_of, usual_legs
 from sscnd.case.problems import Findings, Problem
-from sscnd.case.rows import Rows, Tables, among, first_alike, mapped
+from sscnd.case.rows import Rows, Tables, among, are_first, first_alike, mapped
 from sscnd.case.schema import ENDS, LEGS, TIERS
 from sscnd.case.words import listing
 
@@ -38,8 +38,8 @@ def _is_uncosted(lanes: Rows) -> np.ndarray:
 
 def _implied_ends(sites: list[Rows], listed: Rows, item_count: int) -> list[np.ndarray]:
     """For each end of a leg: which of its sites have a lane that is not listed."""
-    pair, rows = first_alike(listed["from"], listed["to"]), np.arange(len(listed))
-    is_new = first_alike(pair, listed["product"]) == rows
+    pair = first_alike(listed["from"], listed["to"])
+    is_new = are_first(pair, listed["product"])
     carried = np.bincount(pair, is_new * np.where(listed["product"] == "", item_count, 1), len(listed))
     pairs = listed.where(carried >= item_count)
     counts = [Counter(pairs[end]) for end in ENDS]

@@ -1,4 +1,4 @@
-"""The modes of plants and distributors, their production rows, and their energy."""
+"""The modes of plants and distributors, their figures by product, and their energy."""
 
 import numpy as np
 
@@ -6,11 +6,9 @@ from sscnd.case import factors
 from sscnd.case.cells.draft import scaled
 from sscnd.case.cells.units import energy_size, parse_unit
 from sscnd.case.problems import Findings, shown
-from sscnd.case.rows import Rows, Tables, among, distinct, first_alike, mapped
-from sscnd.case.schema import DETAILS, OWNERS
+from sscnd.case.rows import Rows, Tables, among, are_first, distinct, first_alike, mapped
+from sscnd.case.schema import DETAILS, OWNERS, SITE_TABLES
 from sscnd.case.words import listing, misspelt, suggest
-
-SITE_TABLES = ("plants", "distributors")
 
 
 def check_modes(rows: Rows, findings: Findings) -> None:
@@ -18,8 +16,8 @@ def check_modes(rows: Rows, findings: Findings) -> None:
         return
     existing = rows.where(rows["status"] == "existing")
     if len(existing):
-        mode = first_alike(*(existing[name] for name in ("name", "energy", "option")))
-        existing = existing.where(mode == np.arange(len(existing)))  # each has a row for each period
+        mode = (existing[name] for name in ("name", "energy", "option"))
+        existing = existing.where(are_first(*mode))  # each has a row for each period
         first = first_alike(existing["name"])
         findings.refuse(
             existing.where(first != np.arange(len(existing)), _first=existing["_row"][first]),

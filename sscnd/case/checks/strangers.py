@@ -4,7 +4,7 @@ import difflib
 from collections.abc import Collection, Iterable
 
 from sscnd.case.problems import Findings, Problem, problem_at
-from sscnd.case.questions import Choice, Entry, Question
+from sscnd.case.questions import AS_SUGGESTED, Choice, Entry, Question
 from sscnd.case.rows import Rows
 from sscnd.case.words import fold
 
@@ -50,8 +50,8 @@ def settle_strangers(
         id=id,
         text="Which is meant by {}? No list has such a name.",
         blocking=blocking,
-        choices=(Choice("suggested", "As suggested"), Choice(_LEAVE_OUT.id, "Leave out their rows", _LEAVE_OUT.id)),
-        recommended="suggested",
+        choices=(AS_SUGGESTED, Choice(_LEAVE_OUT.id, "Leave out their rows", _LEAVE_OUT.id)),
+        recommended=AS_SUGGESTED.id,
         entries=tuple(entries.values()),
         takes="option",
         asks_for="It stands for",

@@ -1,6 +1,6 @@
 """Tariffs: the places, groups and items that they name."""
 
-from sscnd.case.checks.items import known_items, refuse_unknown
+from sscnd.case.checks.items import refuse_unknown_items
 from sscnd.case.checks.strangers import settle_strangers
 from sscnd.case.connections import groups_of
 from sscnd.case.problems import Findings
@@ -26,8 +26,8 @@ def settle_tariffs(tables: Tables, findings: Findings) -> None:
 
 
 def check_tariffs(tables: Tables, findings: Findings) -> None:
-    tariffs, fix = tables["tariffs"], "Correct it, or add it to the products table."
-    refuse_unknown(tariffs, "product", known_items(tables), 'No other table has the item "{}".', fix, findings)
+    refuse_unknown_items(tables, "tariffs", "item", findings)
+    tariffs = tables["tariffs"]
     high = tariffs.where(tariffs["rate"] > _HIGHEST_LIKELY)
     findings.refuse(
         high, "rate", "A rate of {} would be that many times the goods' value.", "Write 25% as 0.25 or as 25%."

@@ -1,4 +1,4 @@
-"""The bill of materials, and what products and materials weigh."""
+"""The bill of materials, and what products and materials weigh and are worth."""
 
 from collections.abc import Mapping, Sequence
 

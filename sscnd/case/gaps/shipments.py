@@ -11,8 +11,8 @@ from sscnd.case.cells.draft import Draft, as_text
 from sscnd.case.cells.numbers import parse_degrees
 from sscnd.case.checks.strangers import settle_strangers
 from sscnd.case.problems import Findings, Source
-from sscnd.case.questions import Choice, Entry, Question
-from sscnd.case.rows import Rows, Tables, among, distinct, mapped
+from sscnd.case.questions import AS_SUGGESTED, Choice, Entry, Question
+from sscnd.case.rows import Rows, Tables, among, are_first, distinct, mapped
 from sscnd.case.schema import DETAILS, ENDS, TIERS
 from sscnd.case.schema.shared import PLACE
 from sscnd.case.words import fold, listing
@@ -97,8 +97,8 @@ def _settle_two_way_places(tables: Tables, tiers: dict[str, str], findings: Find
         id="two_way_places",
         text="These places both send and receive, and do not seem only to pass goods on: {}. What are they?",
         blocking=True,
-        choices=(Choice("suggested", "As suggested"), _BOTH),
-        recommended="suggested",
+        choices=(AS_SUGGESTED, _BOTH),
+        recommended=AS_SUGGESTED.id,
         entries=tuple(
             Entry(name, _TWO_WAY_TIERS, tier, f"Sends {sent[name]:,.6g}, receives {received[name]:,.6g}")
             for name, tier in likely.items()
@@ -228,7 +228,7 @@ def ask_which_sites_exist(tables: Tables, findings: Findings) -> None:
     running = {name for table in DETAILS for name in tables[table]["name"][tables[table]["status"] == "existing"]}
     senders = set(distinct(tables["shipments"]["from"])) - running - set(tables["suppliers"]["name"])
     firsts = {
-        table: np.flatnonzero(among(tables[table]["name"], senders) & ~pd.Index(tables[table]["name"]).duplicated())
+        table: np.flatnonzero(among(tables[table]["name"], senders) & are_first(tables[table]["name"]))
         for table in DETAILS
     }
     if not (names := distinct(*(tables[table]["name"][rows] for table, rows in firsts.items()))):

@@ -8,12 +8,11 @@ import numpy as np
 
 from sscnd.case import factors
 from sscnd.case.case import Settings
-from sscnd.case.checks.sites import SITE_TABLES
 from sscnd.case.grids import GridFactor, grid_factor
 from sscnd.case.problems import Findings, Problem, problem_at
 from sscnd.case.questions import Choice, Entry, Question, Value
 from sscnd.case.rows import Rows, Tables, distinct
-from sscnd.case.schema import DETAILS
+from sscnd.case.schema import DETAILS, SITE_TABLES
 from sscnd.case.words import listing
 
 _GRID = "electricity"

@@ -5,14 +5,14 @@ import re
 import numpy as np
 
 from sscnd.case.cells.draft import as_text
-from sscnd.case.cells.units import parse_unit
+from sscnd.case.cells.units import KM_PER_MILE, parse_unit
 from sscnd.case.questions import Choice
 from sscnd.case.roles.doubts import COLUMNS
 from sscnd.case.roles.layout import Layout
 from sscnd.case.roles.spread import SIZE
 from sscnd.case.roles.switches import FLAGS, rows_off, switch_named, truth
-from sscnd.case.rows import distinct, first_alike, mapped
-from sscnd.case.schema import OWNERS, TABLES
+from sscnd.case.rows import are_first, distinct, mapped
+from sscnd.case.schema import OWNERS, SITE_TABLES, TABLES
 from sscnd.case.sheets.headers import match_header
 from sscnd.case.sheets.titles import axis_of, is_period, table_called
 from sscnd.case.words import choice_words, fold, listing, spaced, squash
@@ -21,7 +21,7 @@ _STATES_A_SCALE = re.compile(
     r"(?i)\b(thousands|millions|(in|per) (thousand|million|miles|tonnes of co2)|(thousand|million) [a-z]{3,6}$)\b"
     r"|['’]000|\b000s|\b[km](eur|usd|cny|rmb)\b|\bk[€$¥]|[万千亿](元|吨|件|台|个|美元)|单位.{0,6}[万亿]|英里"
 )
-_SCALES = {"亿": 1e8, "million|百万|\\bm(eur|usd|cny|rmb)": 1e6, "万": 1e4, "miles|英里": 1.609344, "": 1e3}
+_SCALES = {"亿": 1e8, "million|百万|\\bm(eur|usd|cny|rmb)": 1e6, "万": 1e4, "miles|英里": KM_PER_MILE, "": 1e3}
 _ABOUT = {
     "km": "miles|英里",
     "money": "cost|price|[€$¥£元]|eur|usd|cny|rmb",
@@ -29,7 +29,6 @@ _ABOUT = {
 }
 _UNIT_HEADERS = {"unit", "units", "uom", "unitofmeasure", "单位", "计量单位"}
 _CURRENCY_HEADERS = {"currency", "币种", "货币"}
-_SITES = ("plants", "distributors")
 
 
 def switch(layout: Layout, index: int, meaning: str) -> None:
@@ -46,7 +45,7 @@ def switch(layout: Layout, index: int, meaning: str) -> None:
 
 
 def find_switches(layout: Layout) -> None:
-    block, is_site = layout.block, layout.table in _SITES
+    block, is_site = layout.block, layout.table in SITE_TABLES
     for index in (index for index in layout.unknown() if index in block.used and index not in layout.keys):
         header = block.headers[index]
         meaning, words = switch_named(header), spaced(header).removeprefix("is ")
@@ -93,13 +92,13 @@ def _repeats(layout: Layout, beside: int | None = None) -> bool:
         for i in (*key, *layout.also.values(), *layout.asides.values(), beside)
         if i is not None
     ]
-    return bool(columns) and bool((first_alike(*columns) != np.arange(len(layout.block.rows))).any())
+    return bool(columns) and not are_first(*columns).all()
 
 
 def _ask_about_repeats(layout: Layout) -> None:
     """Several rows for one site are sizes to choose from, or parts of it such as lines."""
     block = layout.block
-    if layout.table not in (*_SITES, *OWNERS) or layout.has("option") or not _repeats(layout):
+    if layout.table not in (*SITE_TABLES, *OWNERS) or layout.has("option") or not _repeats(layout):
         return
     telling = [i for i in layout.unknown() if i in block.used and not _repeats(layout, i) and i not in layout.keys]
     for index in sorted(telling, key=block.has_figures)[:1]:
@@ -117,7 +116,7 @@ def find_asides(layout: Layout) -> None:
     block, table = layout.block, layout.table
     for index in (index for index in layout.unknown() if index in block.used):
         header = block.headers[index]
-        item = match_header("production", header) if table in _SITES else None
+        item = match_header("production", header) if table in SITE_TABLES else None
         if squash(header) in _UNIT_HEADERS | _CURRENCY_HEADERS and not block.has_figures(index):
             _check_unit_column(layout, index)
         elif item and item.column == "product":

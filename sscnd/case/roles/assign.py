@@ -14,9 +14,9 @@ from sscnd.case.roles.mixed import by_tier
 from sscnd.case.roles.role import PLACES, Basis, Role
 from sscnd.case.roles.shipments import are_shipments
 from sscnd.case.roles.signs import lane_figures_named
-from sscnd.case.schema import ENDS, TABLES
+from sscnd.case.schema import ENDS, TABLES, TIER_TABLES
 from sscnd.case.sheets.block import Block
-from sscnd.case.sheets.titles import TIER_TABLES, table_called
+from sscnd.case.sheets.titles import table_called
 
 
 def _doubt_lanes(cast: Cast) -> None:

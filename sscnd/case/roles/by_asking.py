@@ -7,7 +7,7 @@ from sscnd.case.roles.doubts import IGNORE, SHEETS, UNREAD_SHEETS, Doubts
 from sscnd.case.roles.role import PLACES, Basis, Role
 from sscnd.case.roles.shipments import could_be_shipments
 from sscnd.case.roles.switches import truth
-from sscnd.case.schema import TABLES
+from sscnd.case.schema import SITE_TABLES, TABLES
 from sscnd.case.sheets.titles import table_titles
 from sscnd.case.words import misspelt, squash
 
@@ -35,9 +35,7 @@ def _likely_table(role: Role, cast: Cast) -> tuple[str | None, str]:
         return "shipments", "It seems to say what moved between places."
     fitting = by_words.fitting_tables(role)
     present = {other.table for other in cast.roles} | cast.implied.keys()
-    lacking = sorted(
-        (t for t in fitting if t not in present), key=("plants", "distributors").__contains__, reverse=True
-    )
+    lacking = sorted((t for t in fitting if t not in present), key=SITE_TABLES.__contains__, reverse=True)
     if lacking and len(fitting) > 1 and (by_words.stands_alone(block) or cast.lacks_a_tier):
         return lacking[0], f"Its name is not that of a table, and its headers fit {' and '.join(fitting)} alike."
     if cast.lacks_a_tier and role.name_columns() and by_words.has_figures(block) and not directory.axes(block):

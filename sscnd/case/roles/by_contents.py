@@ -11,10 +11,10 @@ from sscnd.case.roles.signs import figure_in_titles, lane_figures_named, tells_o
 from sscnd.case.roles.spread import PERIOD, SIZE
 from sscnd.case.roles.switches import truth
 from sscnd.case.rows import mapped
-from sscnd.case.schema import DETAILS
+from sscnd.case.schema import DETAILS, TIER_TABLES
 from sscnd.case.sheets.block import Block
 from sscnd.case.sheets.headers import is_known, match_header
-from sscnd.case.sheets.titles import TIER_TABLES, is_period, noun_of
+from sscnd.case.sheets.titles import is_period, noun_of
 from sscnd.case.words import fold, spaced, squash
 
 _MOVED = re.compile(r"\b(quantity|qty|volume|flows?|shipped)\b|数量|运量|发货量")

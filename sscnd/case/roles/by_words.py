@@ -6,10 +6,10 @@ from sscnd.case.cells.numbers import parse_share
 from sscnd.case.roles.directory import TOP, key_columns, names_in, spelt_in
 from sscnd.case.roles.role import Basis, Role
 from sscnd.case.roles.signs import figure_in_titles
-from sscnd.case.schema import OWNERS, TABLES
+from sscnd.case.schema import OWNERS, TABLES, TIER_TABLES
 from sscnd.case.sheets.block import Block
 from sscnd.case.sheets.headers import BYSTANDERS
-from sscnd.case.sheets.titles import TIER_TABLES, end_of, noun_of, shared_noun, table_called, tables_named
+from sscnd.case.sheets.titles import end_of, noun_of, shared_noun, table_called, tables_named
 from sscnd.case.words import fold, squash
 
 _UNNAMED = re.compile(r"(sheet|tabelle|feuil|hoja|table|工作表|表)\d*")

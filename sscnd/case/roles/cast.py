@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from sscnd.case.roles import by_words
 from sscnd.case.roles.directory import TOP, Directory, key_columns, names_in
 from sscnd.case.roles.role import Role, register
-from sscnd.case.sheets.titles import TIER_TABLES
+from sscnd.case.schema import TIER_TABLES
 
 
 @dataclass

@@ -2,6 +2,7 @@
 
 import re
 
+from sscnd.case.cells.draft import as_text
 from sscnd.case.cells.units import parse_unit
 from sscnd.case.questions import Choice
 from sscnd.case.roles import asides, demand
@@ -25,7 +26,7 @@ from sscnd.case.sheets.headers import (
     split_unit,
 )
 from sscnd.case.sheets.titles import is_identifier, says_nothing
-from sscnd.case.words import choice_words, listing, spaced, squash
+from sscnd.case.words import choice_words, listing, spaced, squash, word_ends
 
 _WEIGHTY = ("capacity", "fixed_cost", "unit_cost")
 _MAY_BE_TODAYS = re.compile("(current )?(inventory|stock|production|limit)|库存")
@@ -50,7 +51,7 @@ _ONLY_IDENTIFY = {
 def _unit_within(header: str) -> str:
     """The unit at the end of a header that is not understood as a whole: in brackets, or as its last words."""
     base, bracketed = split_unit(header)
-    ends = (base[cut:] for cut in range(1, len(base)) if not re.fullmatch("[a-z]{2}", base[cut - 1 : cut + 1]))
+    ends = (base[cut:] for cut in word_ends(base))
     return f"{next((end for end in ends if len(squash(end)) > 1 and parse_unit(end)), '')} {bracketed}".strip()
 
 
@@ -124,17 +125,16 @@ def _settle_claims(layout: Layout, name: str, claimants: list[tuple[Header, int]
     best, first = filled[0]
     is_taken = any(meaning == name and index not in layout.keys for index, meaning in enumerate(layout.meanings))
     for header, index in claimants:
+        why = f'"{block.headers[first]}" and "{block.headers[index]}" both stand for {name}, and they differ.'
         if (header, index) not in filled or (index != first and (block.cells[:, index] == block.cells[:, first]).all()):
             layout.meanings[index] = ""
         elif index == first and not is_taken:
             layout.meanings[index] = name
         elif column.kind == "number" and not is_taken and best.is_loose == header.is_loose:
-            why = f'"{block.headers[first]}" and "{block.headers[index]}" both stand for {name}, and they differ.'
             options = [Choice(name, f'{column.label}, in place of "{block.headers[first]}"'), *layout.options("number")]
             layout.meanings[index] = layout.ask(COLUMNS, [index], why, options, "")
             layout.meanings[first] = None if layout.meanings[index] == name else name
         elif column.kind == "text" and not is_taken and best.rank == header.rank:
-            why = f'"{block.headers[first]}" and "{block.headers[index]}" both stand for {name}, and they differ.'
             layout.meanings[index] = layout.ask(COLUMNS, [index], why, [Choice(name, column.label)], "")
             layout.meanings[first] = "" if layout.meanings[index] == name else name
         elif column.kind == "text":
@@ -228,7 +228,7 @@ def _ask_about_the_rest(layout: Layout) -> None:
                 *(layout.options("number") if block.has_figures(index) else ()),
                 *(_SWITCHES * (flags is not None)),
             ]
-            why = f'"{layout.title(index)}" holds {listing(map(asides.as_text, block.sample(index)[:3]))}.'
+            why = f'"{layout.title(index)}" holds {listing(map(as_text, block.sample(index)[:3]))}.'
             answer = layout.ask(UNREAD_COLUMNS, [index], why, options, "")
             if answer in ("include", "exclude"):
                 asides.switch(layout, index, answer)
@@ -244,9 +244,9 @@ def _ask_about_the_rest(layout: Layout) -> None:
 def lay_out(role: Role, directory: Directory, has_other_demand: bool, doubts: Doubts) -> tuple[Layout, bool]:
     """The meaning of every column, and whether those that the table needs are there."""
     table = "plants" if role.table == PLACES else str(role.table)
-    layout = Layout(role, role.block, table, doubts, [None] * len(role.block.headers))
+    meanings = ["" if header in role.spoken_for else None for header in role.block.headers]
+    layout = Layout(role, role.block, table, doubts, meanings)
     layout.is_optional = table == "shipments" and has_other_demand
-    layout.meanings = ["" if header in role.spoken_for else None for header in role.block.headers]
     _apply_mapping(layout)
     by_hand = {index: meaning for index, meaning in enumerate(layout.meanings) if meaning is not None}
     find_keys(layout, directory)

@@ -10,11 +10,12 @@ from sscnd.case.roles.directory import TOP, Directory, figure_columns, key_colum
 from sscnd.case.roles.ends import find_ends
 from sscnd.case.roles.role import Basis, Role
 from sscnd.case.roles.signs import lane_figures_named
-from sscnd.case.rows import first_alike
+from sscnd.case.rows import are_first, first_alike
+from sscnd.case.schema import TIER_TABLES
 from sscnd.case.sheets.block import Block
 from sscnd.case.sheets.headers import match_header
 from sscnd.case.sheets.margins import describes_sites, tableau
-from sscnd.case.sheets.titles import TIER_TABLES, end_of, noun_of
+from sscnd.case.sheets.titles import end_of, noun_of
 from sscnd.case.words import spaced
 
 _OWN = {"from": ("plants", ("capacity", "fixed_cost")), "to": ("customers", ("demand",))}
@@ -68,7 +69,7 @@ def _flat_table(role: Role) -> list[Role]:
         facts = {i: header for i in block.used if i not in (*taken, at) and (header := _about_end(block, i, end, at))}
         if facts:
             side = replace(block.only([at, *facts], block.headers[at]), headers=[block.headers[at], *facts.values()])
-            is_first = first_alike(*side.cells.T) == np.arange(len(side.rows))
+            is_first = are_first(*side.cells.T)
             sides.append(replace(side.where(is_first & (side.cells[:, 1:] != "").any(axis=1)), is_margin=True))
             taken |= set(facts)
     if not sides:

@@ -11,12 +11,12 @@ from sscnd.case.roles.doubts import GUESSES, IGNORE, ROWS
 from sscnd.case.roles.layout import Layout
 from sscnd.case.roles.switches import switched_off
 from sscnd.case.roles.totals import totals_in
-from sscnd.case.rows import among, first_alike
+from sscnd.case.rows import among, are_first, first_alike
 from sscnd.case.schema import DETAILS, TABLES
 from sscnd.case.words import listing
 
-# One figure for several rows of these is a shared one, which the tables cannot say.
 _NEEDED = {"name", "plant", "distributor", "from", "to"}
+# One figure for several rows of these is a shared one, which the tables cannot say.
 _NOT_MERGEABLE = {
     ("customers", "demand"),
     ("suppliers", "capacity"),
@@ -60,7 +60,7 @@ def _draft(layout: Layout, table: str, columns: dict[str, int], keys: dict[str, 
 
 
 def _once_each(draft: Draft) -> Draft:
-    return draft.where(first_alike(*draft.cells.values(), *draft.asides.values()) == np.arange(len(draft.rows)))
+    return draft.where(are_first(*draft.cells.values(), *draft.asides.values()))
 
 
 def _capacity_is_shared(layout: Layout, shared: dict[str, int]) -> bool:

@@ -8,12 +8,11 @@ from sscnd.case.questions import Choice
 from sscnd.case.roles.doubts import COLUMNS, GUESSES
 from sscnd.case.roles.layout import Layout
 from sscnd.case.roles.signs import figure_in_titles, unit_around
-from sscnd.case.sheets.headers import BYSTANDERS, is_total, split_unit
+from sscnd.case.sheets.headers import BRACKETED, BYSTANDERS, is_total, split_unit
 from sscnd.case.sheets.titles import is_identifier, says_nothing
 from sscnd.case.words import listing, spaced, squash
 
 _DEMAND_WORD = re.compile(r"(?i)(?<![a-z])(demand( for| of)?|qty|quantity)(?![a-z])|需求量?|数量")
-_BRACKETED = re.compile(r"[(\[（【]([^)\]）】]*)[)\]）】]")
 _NO_PRODUCT = re.compile(
     r"\b(min(ute)?s?|max(imum)?|minimum|time|hours?|days?|weeks?|costs?|prices?|rates?|revenue|margin|profit|penalty|"
     r"distance|km|miles|percent|pct|share|service|level|priority|rank|score|rating|visits?|stops?|drops?|frequency|"
@@ -26,10 +25,10 @@ _AS_PRODUCT, _AS_DEMAND = Choice("product", "One product's demand"), Choice("dem
 
 def product_and_unit(header: str) -> tuple[str, str]:
     """The header "Demand for gear (t)" is gear, in t. Brackets that hold no unit are part of the name."""
-    units = [inner for inner in _BRACKETED.findall(header) if parse_unit(inner)]
-    name = _BRACKETED.sub(lambda match: "" if match[1] in units else match[0], header)
+    units = [inner for inner in BRACKETED.findall(header) if parse_unit(inner)]
+    name = BRACKETED.sub(lambda match: "" if match[1] in units else match[0], header)
     name = _DEMAND_WORD.sub("", name).strip(" _-:：/") or name
-    whole = _BRACKETED.fullmatch(name)
+    whole = BRACKETED.fullmatch(name)
     return (whole[1] if whole else name).strip(), " ".join(units)
 
 

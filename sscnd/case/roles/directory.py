@@ -12,10 +12,10 @@ import pandas as pd
 from sscnd.case.cells.draft import as_text
 from sscnd.case.cells.numbers import parse_figure
 from sscnd.case.rows import mapped
-from sscnd.case.schema import TABLES
+from sscnd.case.schema import TABLES, TIER_TABLES
 from sscnd.case.sheets.block import Block, once
 from sscnd.case.sheets.headers import is_total, match_header
-from sscnd.case.sheets.titles import TIER_TABLES, end_of, is_identifier, noun_of, shared_noun
+from sscnd.case.sheets.titles import end_of, is_identifier, noun_of, shared_noun
 from sscnd.case.words import fold
 
 TOP = -1  # stands for the row of headers, where a column's index is expected

@@ -7,12 +7,11 @@ from typing import NamedTuple
 
 from sscnd.case.cells.draft import as_text
 from sscnd.case.problems import Findings, Problem
-from sscnd.case.questions import Choice, Entry, Preview, Question, Unsuitable, Value, values_given
+from sscnd.case.questions import AS_SUGGESTED, Choice, Entry, Preview, Question, Unsuitable, Value, values_given
 from sscnd.case.sheets.block import Block
 
 IGNORE = Choice("ignore", "Leave it out")
 _PREVIEW_ROWS, _PREVIEW_COLUMNS, _MOST_PREVIEWS = 4, 10, 40
-_AS_SUGGESTED = Choice("suggested", "As suggested")
 _LEAVE_OUT = Choice(IGNORE.id, "Leave them all out", IGNORE.id)
 
 
@@ -24,11 +23,11 @@ def _kind(id: str, text: str, blocking: bool, asks_for: str, *choices: Choice) -
     )  # fmt: skip
 
 
-SHEETS = _kind("sheets", "Which sheet is what: {}?", True, "It lists", _AS_SUGGESTED, _LEAVE_OUT)
-KINDS = _kind("kinds_of_site", "Which kind of site is meant by {}?", True, "Kind of site", _AS_SUGGESTED)
-COLUMNS = _kind("columns", "What do these columns hold: {}?", True, "It holds", _AS_SUGGESTED, _LEAVE_OUT)
-END_COLUMNS = _kind("ends", "Which column names these ends of the shipments: {}?", True, "Column", _AS_SUGGESTED)
-UNITS = _kind("units", "In what unit are the figures of {}?", True, "Multiply them by", _AS_SUGGESTED)
+SHEETS = _kind("sheets", "Which sheet is what: {}?", True, "It lists", AS_SUGGESTED, _LEAVE_OUT)
+KINDS = _kind("kinds_of_site", "Which kind of site is meant by {}?", True, "Kind of site", AS_SUGGESTED)
+COLUMNS = _kind("columns", "What do these columns hold: {}?", True, "It holds", AS_SUGGESTED, _LEAVE_OUT)
+END_COLUMNS = _kind("ends", "Which column names these ends of the shipments: {}?", True, "Column", AS_SUGGESTED)
+UNITS = _kind("units", "In what unit are the figures of {}?", True, "Multiply them by", AS_SUGGESTED)
 ROWS = _kind(
     "nameless_rows", "These rows hold something, but no name: {}. What are they?", True, "They are", _LEAVE_OUT
 )

@@ -4,8 +4,9 @@ import re
 
 from sscnd.case.roles.directory import TOP, Axis, Directory, figure_columns, key_columns, names_in, noun_along
 from sscnd.case.roles.role import PLACE_COLUMNS, Role
+from sscnd.case.schema import TIER_TABLES
 from sscnd.case.sheets.headers import match_header
-from sscnd.case.sheets.titles import TIER_TABLES, end_of, noun_of
+from sscnd.case.sheets.titles import end_of, noun_of
 from sscnd.case.words import fold, spaced
 
 _DESTINATIONS_FIRST = re.compile(
@@ -53,7 +54,7 @@ def _depth(role: Role, at: int, axis: Axis | None) -> float | None:
 def _runs_upstream(first: float | None, second: float | None) -> bool:
     if first is None or second is None:  # unlisted names are upstream of customers, and downstream of all else
         last = len(TIER_TABLES) - 1
-        return first == last or (second is not None and second <= 1 and first is None)
+        return first == last or (second is not None and second <= 1)
     return first > second
 
 

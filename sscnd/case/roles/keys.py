@@ -5,9 +5,9 @@ from sscnd.case.roles.ends import find_ends
 from sscnd.case.roles.layout import Layout
 from sscnd.case.roles.role import PLACE_COLUMNS, PLACES
 from sscnd.case.roles.shipments import shipment_ends
-from sscnd.case.schema import OWNERS, TABLES
+from sscnd.case.schema import OWNERS, TABLES, TIER_TABLES
 from sscnd.case.sheets.headers import match_header
-from sscnd.case.sheets.titles import TIER_TABLES, end_of, is_period, noun_of
+from sscnd.case.sheets.titles import end_of, is_period, noun_of
 from sscnd.case.words import fold
 
 

@@ -4,16 +4,15 @@ from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from sscnd.case.cells.draft import Draft, as_text
 from sscnd.case.problems import Findings
 from sscnd.case.roles.directory import Directory
 from sscnd.case.roles.ends import find_ends
 from sscnd.case.roles.role import PLACE_COLUMNS, Role
-from sscnd.case.rows import among, mapped
-from sscnd.case.schema import MAIN_LEGS
-from sscnd.case.sheets.titles import TIER_TABLES, noun_of
+from sscnd.case.rows import among, are_first, mapped
+from sscnd.case.schema import MAIN_LEGS, TIER_TABLES
+from sscnd.case.sheets.titles import noun_of
 from sscnd.case.words import fold
 
 
@@ -84,7 +83,7 @@ def places_from(
             at = np.where(located < 0, at, located)
         if "latitude" in draft.cells:
             at[draft.cells["latitude"] != ""] = -1
-        first = ~pd.Series(draft.cells["name"]).duplicated().to_numpy() & (at >= 0)
+        first = are_first(draft.cells["name"]) & (at >= 0)
         cells = {name: values[at[first]] for name, values in gazetteer.cells.items() if name in PLACE_COLUMNS}
         source = replace(gazetteer.source, only_adds=True)
         found.append(

@@ -6,9 +6,9 @@ from sscnd.case.roles import by_words
 from sscnd.case.roles.cast import Cast
 from sscnd.case.roles.directory import TOP, figure_columns, key_columns, names_in, spelt_in
 from sscnd.case.roles.role import Basis, Role
-from sscnd.case.schema import TABLES
+from sscnd.case.schema import TABLES, TIER_TABLES
 from sscnd.case.sheets.block import Block
-from sscnd.case.sheets.titles import TIER_TABLES, names_any_site, noun_of, shared_noun
+from sscnd.case.sheets.titles import names_any_site, noun_of, shared_noun
 from sscnd.case.words import squash
 
 _MATERIAL = re.compile(r"(?i)material|原料|物料|材料")

@@ -13,8 +13,9 @@ from sscnd.case.roles.doubts import IGNORE, KINDS, Doubts
 from sscnd.case.roles.role import Basis, Role
 from sscnd.case.roles.switches import truth
 from sscnd.case.rows import among, distinct, mapped
+from sscnd.case.schema import TIER_TABLES
 from sscnd.case.sheets.headers import match_header
-from sscnd.case.sheets.titles import TIER_TABLES, noun_of, tables_named
+from sscnd.case.sheets.titles import noun_of, tables_named
 from sscnd.case.words import spaced
 
 _TYPE = re.compile(r"((site|facility|node|location) )?(type|tier|kind|role|category|echelon)|(节点|设施)?(类型|类别)")

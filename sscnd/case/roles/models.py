@@ -7,8 +7,8 @@ from sscnd.case.problems import Findings
 from sscnd.case.questions import Choice, Question
 from sscnd.case.roles.assign import assign_roles
 from sscnd.case.roles.doubts import Doubts, preview
+from sscnd.case.schema import TIER_TABLES
 from sscnd.case.sheets.block import Block
-from sscnd.case.sheets.titles import TIER_TABLES
 from sscnd.case.words import listing
 
 _ALL = Choice("all", "They are parts of one case")

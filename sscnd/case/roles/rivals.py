@@ -11,8 +11,7 @@ from sscnd.case.questions import Choice, Question
 from sscnd.case.roles.directory import Directory
 from sscnd.case.roles.doubts import preview
 from sscnd.case.roles.role import Basis, Role
-from sscnd.case.schema import TABLES
-from sscnd.case.sheets.titles import TIER_TABLES
+from sscnd.case.schema import TABLES, TIER_TABLES
 from sscnd.case.words import TRANSPORT_WORDS, choice_words, fold, listing, spaced, squash
 
 Reading = dict[Role, list[Draft]]

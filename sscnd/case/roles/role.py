@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from sscnd.case.roles.directory import Directory, key_columns, names_in
-from sscnd.case.schema import TABLES
+from sscnd.case.schema import TABLES, TIER_TABLES
 from sscnd.case.sheets.block import Block, known_columns
 from sscnd.case.sheets.headers import match_header
-from sscnd.case.sheets.titles import TIER_TABLES, is_identifier, noun_of
+from sscnd.case.sheets.titles import is_identifier, noun_of
 from sscnd.case.words import spaced
 
 PLACES = "places"  # no table of the case: a sheet that only says where names are

@@ -15,9 +15,9 @@ from sscnd.case.roles.doubts import COLUMNS, END_COLUMNS, UNREAD_COLUMNS, previe
 from sscnd.case.roles.ends import address_part, ends_by_headers, find_ends
 from sscnd.case.roles.layout import Layout
 from sscnd.case.roles.role import Role
-from sscnd.case.schema import ENDS, TABLES
+from sscnd.case.schema import ENDS, TABLES, TIER_TABLES
 from sscnd.case.sheets.headers import Header, match_header, mentioned_column
-from sscnd.case.sheets.titles import TIER_TABLES, end_of, is_identifier, is_period, noun_of
+from sscnd.case.sheets.titles import end_of, is_identifier, is_period, noun_of
 from sscnd.case.words import fold, listing, singular, spaced
 
 PER_UNIT = "unit"  # the basis of freight that is not stated in all

@@ -8,7 +8,7 @@ from sscnd.case.checks.rates import FOR_ALL
 from sscnd.case.schema import TABLES
 from sscnd.case.sheets.block import Block
 from sscnd.case.sheets.headers import Header, match_header, mentioned_column, split_unit
-from sscnd.case.words import fold, spaced
+from sscnd.case.words import spaced, unjoined, word_ends
 
 _LANE_SIGNS = {
     "carbon": re.compile(r"carbon|co2|emission|碳"),
@@ -36,19 +36,15 @@ def words_around(block: Block, index: int | None = None) -> list[str]:
     return [text for text in dict.fromkeys([*over, *corner, *titles]) if text]
 
 
-def _plain(text: str) -> str:
-    return fold(re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])|_", " ", text))
-
-
 def without_basis(header: str) -> str:
     """A lane's header without its "per truck" or "per km"."""
-    bare = _PER_LENGTH.sub("", _LOAD.sub("", _plain(header)))
-    return header if bare == _plain(header) else bare
+    bare = _PER_LENGTH.sub("", _LOAD.sub("", unjoined(header)))
+    return header if bare == unjoined(header) else bare
 
 
 def lane_basis(texts: list[str], sure: bool = False) -> str:
     """What the nearest words say that a lane's cost is for: "truck", "/km", "truck/miles", FOR_ALL or "" for a unit."""
-    for text in map(_plain, texts):
+    for text in map(unjoined, texts):
         load, length = _LOAD.search(text), _PER_LENGTH.search(text)
         if length:
             carried = load[1] if load else "" if length[1] == "unit" or "unit" in text else length[1] or "vehicle"
@@ -62,13 +58,15 @@ def lane_basis(texts: list[str], sure: bool = False) -> str:
 
 def lane_figures_named(block: Block, index: int | None = None) -> list[str]:
     """The figures that the nearest words to name any do name."""
-    said = ([name for name, sign in _LANE_SIGNS.items() if sign.search(_plain(t))] for t in words_around(block, index))
+    said = (
+        [name for name, sign in _LANE_SIGNS.items() if sign.search(unjoined(t))] for t in words_around(block, index)
+    )
     return next(filter(None, said), [])
 
 
 def tells_of_other_things(block: Block) -> bool:
     for text in words_around(block):
-        if any(sign.search(_plain(text)) for sign in _LANE_SIGNS.values()):
+        if any(sign.search(unjoined(text)) for sign in _LANE_SIGNS.values()):
             return False
         if _OTHER_THINGS.search(spaced(text)):
             return True
@@ -77,9 +75,9 @@ def tells_of_other_things(block: Block) -> bool:
 
 def _phrases(text: str) -> Iterator[str]:
     """A title, and then each of its endings, so that "2027 plant capacity (t)" is found to end in a header."""
-    plain = _plain(text)
+    plain = unjoined(text)
     base = split_unit(plain)[0]
-    starts = [cut for cut in range(len(base)) if not re.fullmatch("[a-z]{2}", base[cut - 1 : cut + 1] if cut else "")]
+    starts = [0, *word_ends(base)][:-1]
     return (plain[plain.find(base[cut:]) :] if base[cut:] in plain else base[cut:] for cut in starts[:30])
 
 
@@ -97,7 +95,7 @@ def figure_in_titles(block: Block, table: str, index: int | None = None) -> Head
 def unit_around(block: Block, index: int) -> tuple[str, str]:
     """The first of the words around that ends in a unit, and that unit."""
     for text in words_around(block, index):
-        base, bracketed = split_unit(_plain(without_basis(text)))
+        base, bracketed = split_unit(unjoined(without_basis(text)))
         words = base.replace("：", " ").replace(":", " ").split()
         for candidate in (bracketed, *(" ".join(words[start:]) for start in range(len(words)))):
             unit = parse_unit(candidate)

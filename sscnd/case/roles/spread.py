@@ -10,7 +10,7 @@ from sscnd.case.roles.doubts import COLUMNS, GUESSES, UNREAD_COLUMNS
 from sscnd.case.roles.layout import Layout
 from sscnd.case.roles.signs import figure_in_titles, lane_basis, lane_figures_named, unit_around, words_around
 from sscnd.case.schema import DETAILS, OWNERS, TABLES
-from sscnd.case.sheets.headers import Header, match_header
+from sscnd.case.sheets.headers import BRACKETED, Header, match_header
 from sscnd.case.words import TRANSPORT_WORDS, fold, spaced, squash
 
 PERIOD = re.compile(
@@ -22,7 +22,6 @@ SIZE = re.compile(
     r"(extra|very|x)?(small|medium|mid|large|big|low|high|mini|mega)(size)?|x?[sml]|(size|level|option)[a-e\d]|"
     r"[大中小](型|规模)?"
 )
-_BRACKETED = re.compile(r"[(\[（【]([^)\]）】]*)[)\]）】]")
 _NOT_ONE_FIGURE = ("latitude", "longitude")
 _USUAL = {"customers": "demand", "lanes": "unit_cost", "recipes": "quantity"}
 
@@ -31,7 +30,7 @@ def _splits(header: str) -> Iterator[tuple[str, str]]:
     """The ways to take a header as a name and the words for a figure."""
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", header)
     yield header, ""
-    for match in _BRACKETED.finditer(text):
+    for match in BRACKETED.finditer(text):
         rest = text.replace(match[0], " ")
         yield from [(match[1], rest), (rest, match[0])]
     for cut in range(1, min(len(text), 80)):
@@ -47,8 +46,8 @@ def _figure(table: str, words: str) -> Header | None:
     found = match_header(table, words)
     if found and TABLES[table].column(found.column).kind == "number" and found.column not in _NOT_ONE_FIGURE:
         return found
-    unit = " ".join(_BRACKETED.findall(words))
-    return Header("", unit) if not squash(_BRACKETED.sub("", words)) and parse_unit(unit) else None
+    unit = " ".join(BRACKETED.findall(words))
+    return Header("", unit) if not squash(BRACKETED.sub("", words)) and parse_unit(unit) else None
 
 
 def _spread_by(layout: Layout, table: str, is_name: Callable[[str], object]) -> dict[int, tuple[str, Header]]:

@@ -1,6 +1,17 @@
 """The tables of a case. Reading, validation, the template, the editor and the manual all follow this."""
 
-from sscnd.case.schema.kinds import DETAILS, ENDS, LEGS, MAIN_LEGS, OWNERS, TIERS, Column, Table
+from sscnd.case.schema.kinds import (
+    DETAILS,
+    ENDS,
+    LEGS,
+    MAIN_LEGS,
+    OWNERS,
+    SITE_TABLES,
+    TIER_TABLES,
+    TIERS,
+    Column,
+    Table,
+)
 from sscnd.case.schema.settings import CHOICE_ALIASES, SETTINGS
 from sscnd.case.schema.tables import TABLES
 
@@ -12,8 +23,10 @@ __all__ = [
     "MAIN_LEGS",
     "OWNERS",
     "SETTINGS",
+    "SITE_TABLES",
     "TABLES",
     "TIERS",
+    "TIER_TABLES",
     "Column",
     "Table",
 ]

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 TIERS = ("supplier", "plant", "distributor", "customer")
+TIER_TABLES = tuple(f"{tier}s" for tier in TIERS)
 MAIN_LEGS = ("supplier-plant", "plant-distributor", "distributor-customer", "plant-customer")
 LEGS = (
     *MAIN_LEGS,
@@ -17,6 +18,7 @@ ENDS = ("from", "to")
 # The table that gives a site's figures product by product, and the reverse. Its first column names the site.
 DETAILS = {"plants": "production", "distributors": "handling"}
 OWNERS = {details: sites for sites, details in DETAILS.items()}
+SITE_TABLES = tuple(DETAILS)
 
 
 @dataclass(frozen=True)

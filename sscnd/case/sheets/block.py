@@ -273,7 +273,7 @@ def cut_block(sheet: Sheet) -> Block:
     block = Block(sheet, header + 1, headers, _labels_over(over, headers), rows, captions=captions, **grids)
     repeats_header = (block.cells == cells[header]).all(axis=1) & (first > header)
     block = _without_remarks(block.where((sheet.cells[first:] != "").any(axis=1) & ~repeats_header))
-    _check_line_widths(block, block.findings)
+    _check_line_widths(block)
     return block
 
 
@@ -298,13 +298,13 @@ def _without_remarks(block: Block) -> Block:
     return block.where(~dropped)
 
 
-def _check_line_widths(block: Block, findings: Findings) -> None:
+def _check_line_widths(block: Block) -> None:
     """In a text file, a stray delimiter moves every later cell of its line to the wrong column."""
     if block.sheet.widths is None or not len(block.rows):
         return
     width, widths = block.sheet.widths[block.header_row - 1], block.sheet.widths[block.rows - 1]
     named = max((index + 1 for index, header in enumerate(block.headers) if header), default=0)
-    source, delimiter = block.source(), block.sheet.delimiter
+    source, delimiter, findings = block.source(), block.sheet.delimiter, block.findings
     spills = (block.cells[:, width:] != "").any(axis=1) | ((widths > width) & (widths > widths.min()))
     for index in np.flatnonzero(spills)[:20]:
         line = delimiter.join(block.cells[index, : widths[index]])

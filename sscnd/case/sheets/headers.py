@@ -7,9 +7,9 @@ from typing import NamedTuple
 from sscnd.case.cells.units import parse_unit
 from sscnd.case.schema import OWNERS, TABLES
 from sscnd.case.sheets.titles import end_of, noun_of, nouns
-from sscnd.case.words import fold, misspelt, squash
+from sscnd.case.words import fold, misspelt, squash, unjoined, word_ends
 
-_BRACKETS = re.compile(r"[(\[【]([^)\]】]*)[)\]】]")
+BRACKETED = re.compile(r"[(\[（【]([^)\]）】]*)[)\]）】]")
 _LONGEST = 120
 # Usual in planners' sheets and of no use here: never taken for a misspelling, nor for a product.
 _BYSTANDERS = """no nr number row index rank id code zip zipcode postcode postalcode phone tel telephone fax date
@@ -71,7 +71,7 @@ def _spellings(table: str) -> dict[str, Header]:
 def split_unit(header: str) -> tuple[str, str]:
     """The header without its brackets, and what they hold."""
     text = fold(header)
-    return _BRACKETS.sub(" ", text).strip(), " ".join(sorted(_BRACKETS.findall(text), key=lambda unit: "/" in unit))
+    return BRACKETED.sub(" ", text).strip(), " ".join(sorted(BRACKETED.findall(text), key=lambda unit: "/" in unit))
 
 
 def is_total(text: object) -> bool:
@@ -105,7 +105,7 @@ def _own_nouns(table: str) -> re.Pattern[str]:
 
 def _in_other_words(table: str, header: str) -> Header | None:
     """A header with words run together, or with words that add nothing: "yearlyDemand", "Plant capacity"."""
-    text = fold(re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])|_", " ", header))
+    text = unjoined(header)
     bare = _FILLER.sub(" ", _own_nouns(table).sub(" ", text))
     untotalled = (_LANE_FILLER if table == "lanes" else re.compile(r"\btotal\b|总")).sub(" ", bare)
     for words in dict.fromkeys((text, bare, untotalled)):
@@ -119,8 +119,8 @@ def _as_typed(table: str, header: str) -> Header | None:
     spellings = _spellings(table)
     base, bracketed = split_unit(header)
     # The unit may also stand before or after the name without brackets: distance_km, 产能/万吨, monthly demand.
-    cuts = [cut for cut in range(len(base), 0, -1) if not re.fullmatch("[a-z]{2}", base[cut - 1 : cut + 1])]
-    readings = [(base[:cut], base[cut:]) for cut in cuts] + [(base[cut:], base[:cut]) for cut in reversed(cuts)]
+    cuts = word_ends(base)
+    readings = [(base[:cut], base[cut:]) for cut in reversed(cuts)] + [(base[cut:], base[:cut]) for cut in cuts]
     for name, rest in readings:
         found = spellings.get(squash(name))
         if not found or re.search(r"[/%$¥€£]", name):

@@ -3,10 +3,9 @@
 import re
 from functools import cache, lru_cache
 
-from sscnd.case.schema import TABLES, TIERS
+from sscnd.case.schema import TABLES, TIER_TABLES
 from sscnd.case.words import singular, spaced, squash
 
-TIER_TABLES = tuple(f"{tier}s" for tier in TIERS)
 # These often mean something else, so they count only where nothing better names the table.
 _LOOSE = {
     "plants": "mills, works, producers, makers, sources, origins, 产地, 厂",
@@ -44,12 +43,12 @@ def table_titles(loose: bool = False) -> dict[str, str]:
 
 
 @cache
-def _squashed(loose: bool) -> dict[str, str]:
-    return {squash(title): table for title, table in table_titles(loose).items()}
+def _squashed_titles() -> dict[str, str]:
+    return {squash(title): table for title, table in table_titles().items()}
 
 
-def table_called(text: str, loose: bool = False) -> str | None:
-    return _squashed(loose).get(re.sub(r"(表|信息|数据|列表)+$", "", squash(text)))
+def table_called(text: str) -> str | None:
+    return _squashed_titles().get(re.sub(r"(表|信息|数据|列表)+$", "", squash(text)))
 
 
 @lru_cache(maxsize=1024)
