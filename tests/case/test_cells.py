@@ -49,6 +49,12 @@ def test_pasted_coordinates_are_no_evidence_in_a_semicolon_file():
     assert refusal(plants="name;lat;lng;capacity\nA;36.65;117.120;1.234").column == "capacity"
 
 
+@pytest.mark.parametrize(("x", "demand", "km"), [("1,250", "2,5", 1.25), ("1.250", "2,5", 1250), ("300,5", "2", 300.5)])
+def test_a_flat_map_follows_the_decimal_mark(x, demand, km):
+    case = read({"x_and_y": "km"}, plants="name;X;Y\nA;0;0", customers=f"name;X;Y;demand\nB;{x};0;{demand}")
+    assert case.lanes["distance"].tolist() == [km]
+
+
 def test_a_column_with_both_decimal_marks_is_refused():
     assert refusal(plants="name;city;capacity\nA;Jinan;2.5\nB;Jinan;3.5\nC;Jinan;1,25").row == 4
 

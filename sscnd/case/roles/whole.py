@@ -4,23 +4,21 @@ from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
-import pandas as pd
 
 from sscnd.case.cells.draft import Draft, as_text
-from sscnd.case.cells.numbers import parse_degrees, parse_figure
+from sscnd.case.cells.numbers import COMMA, POINT, decimal_marks, parse_degrees, parse_figure
+from sscnd.case.cells.units import KM_PER_MILE
 from sscnd.case.checks.settings import setting_meant
 from sscnd.case.cities import find_cities
-from sscnd.case.periods import MOST_PERIODS
+from sscnd.case.periods import ALL, MOST_PERIODS
 from sscnd.case.problems import ANSWERS, Findings
 from sscnd.case.questions import Choice, Entry, Question
 from sscnd.case.roles.doubts import IGNORE
-from sscnd.case.rows import among, distinct, mapped, objects
-from sscnd.case.schema import DETAILS, TABLES
-from sscnd.case.sheets.titles import TIER_TABLES
+from sscnd.case.rows import among, are_first, distinct, mapped, objects
+from sscnd.case.schema import DETAILS, TABLES, TIER_TABLES
 from sscnd.case.words import fold, listing
 
 _MOST_PAIRS = 2_000_000
-_ALL = Choice("all", "Add them all up")
 
 
 def date_the_rows(drafts: list[Draft], findings: Findings) -> list[Draft]:
@@ -34,32 +32,34 @@ def date_the_rows(drafts: list[Draft], findings: Findings) -> list[Draft]:
     if len(names := distinct(*named.values()) if named else []) < 2:
         return drafts
     first, choices = next(d for d in drafts if id(d) in named), [Choice(name, name) for name in names[:MOST_PERIODS]]
-    choices += [_ALL] * all(draft.table == "customers" for draft in drafts if id(draft) in named)
+    choices += [ALL] * all(draft.table == "customers" for draft in drafts if id(draft) in named)
     text = f"The figures are for more than one scenario: {listing(names)}. Which is to be planned?"
     question = Question(
         id="scenario", text=text, blocking=True, choices=tuple(choices), recommended=names[0], about_files=True
     )
     answer = findings.choose(question, first.source.problem(f"It has figures for {listing(names)}.", ""))
     findings.notes.append(f"For the scenario: {next(choice.label for choice in choices if choice.id == answer)}.")
-    kept = {"", *(names if answer == _ALL.id else [answer])}
+    kept = {"", *(names if answer == ALL.id else [answer])}
     return [draft.where(among(named[id(draft)], kept)) if id(draft) in named else draft for draft in drafts]
+
+
+def _plane_points(draft: Draft) -> np.ndarray:
+    """X and Y as complex numbers, under the decimal mark that they prove or, failing that, their sheet does."""
+    figures = [parse_figure(cell) for axis in "xy" for cell in draft.asides[axis]]
+    marks = set(decimal_marks(figures)) or replace(draft).marks  # of a copy: a draft keeps them, and may yet change
+    mark = COMMA if marks == {COMMA} else POINT
+    x, y = np.array([figure and figure.value(mark) for figure in figures], dtype=float).reshape(2, -1)
+    return x + 1j * y
 
 
 def _plane_lanes(drafts: list[Draft], kilometres: float) -> list[Draft]:
     """Straight lines between each tier and the next."""
     tiers = []
     for table in TIER_TABLES:
-        parts = [
-            pd.DataFrame({"name": d.cells["name"], **{a: d.asides[a] for a in "xy"}})
-            for d in drafts
-            if d.table == table
-        ]
-        if parts:
-            sites = pd.concat(parts).drop_duplicates("name")
-            points = np.array(
-                [[(f := parse_figure(cell)) and f.by_point for cell in sites[a]] for a in "xy"], dtype=float
-            )
-            tiers.append((table, sites["name"].to_numpy(dtype=object), points[0] + 1j * points[1]))
+        if parts := [draft for draft in drafts if draft.table == table]:
+            names = np.concatenate([draft.cells["name"] for draft in parts])
+            first = are_first(names)
+            tiers.append((table, names[first], np.concatenate([_plane_points(draft) for draft in parts])[first]))
     lanes = []
     for (start, names, points), (end, others, targets) in pairwise(tiers):
         cells = {"from": names.repeat(len(others)), "to": np.tile(others, len(names))}
@@ -111,7 +111,9 @@ def read_x_and_y(drafts: list[Draft], findings: Findings) -> list[Draft]:
     answer = findings.choose(question)
     for draft in having if answer == "degrees" else ():
         draft.cells |= {"longitude": draft.asides["x"], "latitude": draft.asides["y"]}
-    return drafts + (_plane_lanes(having, {"km": 1.0, "miles": 1.609344}[answer]) if answer in ("km", "miles") else [])
+    return drafts + (
+        _plane_lanes(having, {"km": 1.0, "miles": KM_PER_MILE}[answer]) if answer in ("km", "miles") else []
+    )
 
 
 def start_somewhere(drafts: list[Draft], findings: Findings) -> list[Draft]:
@@ -135,10 +137,7 @@ def start_somewhere(drafts: list[Draft], findings: Findings) -> list[Draft]:
             }
             own |= {"plant": draft.cells["name"], "product": draft.cells.pop("material")}
             production.append(replace(draft, table="production", cells=own))
-    firsts = (
-        ~pd.Series(d.cells["name"]).duplicated().to_numpy() if production and d.table == "plants" else None
-        for d in drafts
-    )
+    firsts = (are_first(d.cells["name"]) if production and d.table == "plants" else None for d in drafts)
     return [
         draft if first is None else draft.where(first) for draft, first in zip(drafts, firsts, strict=True)
     ] + production
@@ -159,7 +158,7 @@ def ask_for_demand(drafts: list[Draft], findings: Findings) -> list[Draft]:
         text="How much is needed by {}? No table gives a demand.",
         blocking=True,
         choices=(Choice("one", "One unit each", 1.0),),
-        entries=tuple(Entry(name, suggested=None) for name in names),
+        entries=tuple(map(Entry, names)),
         asks_for="Demand (units)",
         about_files=True,
     )
