@@ -22,13 +22,13 @@ def freight(
     cost = tonne_km * numbers(modes["cost"])[mode]
     if (base := numbers(case.base_costs())).any():
         cost += weight * base[mode]
-    carbon = np.where(np.isnan(lanes["carbon"]), tonne_km * numbers(modes["carbon"])[mode], lanes["carbon"])
+    carbon = numbers(lanes["carbon"], tonne_km * numbers(modes["carbon"])[mode])
 
     def is_called(name: str) -> Flags:
         stock = places.called(name)[stocks.place] | (bill.items == name)[stocks.item]
         return stock[lanes["tail"]] | stock[lanes["head"]] | (text(modes["mode"]) == name)[mode]
 
-    cost = np.where(np.isnan(lanes["unit_cost"]), cost, lanes["unit_cost"])
+    cost = numbers(lanes["unit_cost"], cost)
     return cost * factors_where(changes.freight_cost, len(cost), is_called), carbon
 
 

@@ -116,14 +116,13 @@ class _Ends:
         # A row that names the product overrides the row for all products.
         key = self._pair(tail, head) * len(transport_modes) + transport[row]
         keep = ~(general[row] & np.isin(key, key[~general[row]]))
-        distance = rows["distance"].to_numpy()
-        distance = np.where(np.isnan(distance), self._road_km(origin, destination), distance)
+        distance = numbers(rows["distance"], self._road_km(origin, destination))
         unit_cost = _sum_of_stated(
             rows["unit_cost"].to_numpy(), rows["load_cost"].to_numpy() / rows["load_size"].to_numpy()
         )
         by_row = {"transport": transport, "unit_cost": unit_cost} | {n: rows[n].to_numpy() for n in ("carbon", "limit")}
         stated = {name: column[row[keep]] for name, column in by_row.items()}
-        return self._columns(tail[keep], head[keep], distance[row[keep]], np.nan, **stated)
+        return self._columns(tail[keep], head[keep], distance[row[keep]], **stated)
 
     def implied(self, listed: Columns) -> Columns:
         """Every connection of the leg but those listed."""

@@ -37,6 +37,10 @@ class WorstChain:
         total = float(sum(self.by_place.values()))
         return max(total, 1.0) if self._index == JOBS else total
 
+    @property
+    def scale(self) -> float:
+        return self.total or 1.0
+
     def _fill_sites(self, echelon: int) -> None:
         net, modes, demand = self.net, self.net.modes, self._units(echelon)
         rate, fixed, place = self._mode_rates(echelon), self._fixed_figures(), net.sites.place[modes.site]

@@ -11,7 +11,7 @@ import pandas as pd
 
 from sscnd.case.case import TEXT
 from sscnd.errors import InputError
-from sscnd.model.goal import PROVEN_GAP
+from sscnd.model.goal import PROVEN_GAP, relative_gap
 from sscnd.model.indicators import INDICATORS
 from sscnd.model.scenario import Scenario
 
@@ -103,9 +103,7 @@ class Design:
     @property
     def gap(self) -> float | None:
         """The most by which any design can score better, as a fraction of this score."""
-        if self.bound is None:
-            return None
-        return max(self.objective - self.bound, 0.0) / self.objective if self.objective > 0 else 0.0
+        return None if self.bound is None else relative_gap(self.objective, self.bound)
 
     @property
     def status(self) -> str:

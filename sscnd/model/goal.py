@@ -8,6 +8,10 @@ from sscnd.model.indicators import JOBS, terms
 PROVEN_GAP = 1e-4  # a design this near to its bound counts as optimal
 
 
+def relative_gap(score: float, bound: float) -> float:
+    return max(score - bound, 0.0) / score if score > 0 else 0.0
+
+
 @dataclass(frozen=True, eq=False)
 class Limit:
     """prices @ terms(figures) <= at_most, with no price below zero."""

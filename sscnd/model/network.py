@@ -199,6 +199,17 @@ class Network:
     def echelons(self) -> range:
         return range(self.sites.echelon.max() + 1)
 
+    @property
+    def may_run(self) -> Flags:
+        """The modes that are neither `must_close` nor the rivals of a `must_open` one."""
+        modes = self.modes
+        return ~modes.must_close & (modes.must_open | ~self.sites_running(modes.must_open)[modes.site])
+
+    @property
+    def must_run(self) -> Flags:
+        """The sites that the case or the scenario forces open."""
+        return self.sites_running(self.modes.must_open) | self.sites.forced_open
+
     @cached_property
     def most_work(self) -> Floats:
         """The most of each kind of work that its own capacity and its mode's allow."""

@@ -18,11 +18,6 @@ def measured_indicators(network: Network, among_closed: bool = False) -> list[st
     return [name for name, has_data in zip(INDICATORS, present, strict=True) if has_data or name == "cost"]
 
 
-def worst_chain_scale(network: Network, name: str) -> float:
-    """The indicator's value on the worst chain of a network's usable part; never zero."""
-    return WorstChain(network, name).total or 1.0
-
-
 def lone_setter(chain: WorstChain, name: str) -> tuple[int, float] | None:
     """The one place that sets a chain's scale, if any does, and the scale without it."""
     tier = chain.net.places.tier

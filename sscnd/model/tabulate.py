@@ -1,7 +1,5 @@
 """A plan's arrays as the named tables of a Design, and back."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
@@ -11,6 +9,8 @@ from sscnd.model.design import Design, design_table
 from sscnd.model.indicators import PILLARS, WASTES
 from sscnd.model.network import PLANT, TIERS, Network
 from sscnd.model.plan import Plan
+
+_BY_WORK = ("operating_cost", "energy_cost", "carbon")
 
 
 def tabulate(network: Network, plan: Plan) -> dict[str, pd.DataFrame]:
@@ -37,11 +37,7 @@ def _mode_identity(net: Network) -> dict[str, np.ndarray]:
 
 def _sites(net: Network, plan: Plan) -> dict[str, np.ndarray]:
     modes, work, running = net.modes, net.work, plan.running
-    rates: dict[str, Any] = {
-        "throughput": work.use,
-        "operating_cost": work.operating_cost,
-        "energy_cost": work.energy_cost,
-    }
+    rates = {"throughput": work.use} | {name: getattr(work, name) for name in _BY_WORK}
     return {
         **_mode_identity(net),
         "status": np.where(modes.existing, "existing", "candidate"),
@@ -52,10 +48,7 @@ def _sites(net: Network, plan: Plan) -> dict[str, np.ndarray]:
         "fixed_cost": modes.fixed_cost * running,
         "opening_cost": modes.opening_cost * running,
         "closing_cost": modes.closing_cost * ~running,
-        **{
-            k: sum_by(work.mode, plan.work * rate, len(running))
-            for k, rate in (rates | {"carbon": work.carbon}).items()
-        },
+        **{name: sum_by(work.mode, plan.work * rate, len(running)) for name, rate in rates.items()},
         **dict(zip(PILLARS["social"], modes.social.T * running, strict=True)),
         "existing_jobs": np.where(modes.existing, modes.social[:, 0], np.nan),
     }
@@ -71,7 +64,7 @@ def _production(net: Network, plan: Plan) -> dict[str, np.ndarray]:
         "option": net.modes.option[mode],
         "product": net.items[net.stocks.item[work.output[rows]]],
         "quantity": quantity,
-        **{name: getattr(work, name)[rows] * quantity for name in ("operating_cost", "energy_cost", "carbon")},
+        **{name: getattr(work, name)[rows] * quantity for name in _BY_WORK},
         **dict(zip(WASTES, work.wastes[rows].T * quantity, strict=True)),
     }
 

@@ -41,8 +41,7 @@ class _Kept:
 
 def usable_part(net: Network) -> Usable:
     modes = net.modes
-    allowed = ~modes.must_close & (modes.must_open | ~net.sites_running(modes.must_open)[modes.site])
-    allowed &= (modes.capacity > 0) & (modes.minimum <= modes.capacity)
+    allowed = net.may_run & (modes.capacity > 0) & (modes.minimum <= modes.capacity)
     works = allowed[net.work.mode] & (net.work.capacity > 0)
     works &= (modes.carbon_cap[net.work.mode] > 0) | (net.work.carbon == 0)
     kept = possible = _connected(net, _Kept(net.offers.capacity > 0, works, np.ones(len(net.lanes.tail), dtype=bool)))

@@ -8,12 +8,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Integral, Real
+from typing import Generic, TypeVar
 
 from sscnd.errors import InputError
 from sscnd.model.arrays import Flags
 from sscnd.model.audit import audit
 from sscnd.model.formulation import Formulation
-from sscnd.model.goal import Goal
+from sscnd.model.goal import Goal, relative_gap
 from sscnd.model.implied import as_held
 from sscnd.model.network import Network
 from sscnd.model.plan import Plan
@@ -24,6 +25,8 @@ METHODS = ("evolve", "exact", "ea1", "ea2", "ea3")
 CLOSED_GAP = 1e-7
 REFUTING_GAP = 2e-5  # a design may pass a bound by less, through the audit's own tolerance
 POOL_SIZE = 60
+
+Best = TypeVar("Best")
 
 log = logging.getLogger(__name__)
 
@@ -58,7 +61,48 @@ def check_seconds(seconds: float | None) -> None:
         raise InputError(f"seconds is {seconds!r}. Give a number above 0.")
 
 
-class Task:
+class Standing(Generic[Best]):
+    """The best score found and the best bound proven. Its clock ends once they meet."""
+
+    def __init__(self, options: Options, clock: Clock) -> None:
+        self.options, self.clock = options, clock.part()
+        self.best: Best | None = None
+        self.score = math.inf
+        self.bound: float | None = None  # infinite once no design can exist
+        self.blurred = False  # any gap that is left comes of the solver's tolerances, and not of a lack of time
+        self.trace: list[tuple[float, float]] = []  # on time.perf_counter's scale
+        self.generation = 0
+        self._doubted, self._lock = False, threading.Lock()
+
+    @property
+    def infeasible(self) -> bool:
+        return self.best is None and self.bound == math.inf
+
+    @property
+    def gap(self) -> float:
+        if self.best is None or (bound := self.bound) is None:
+            return math.inf
+        return relative_gap(self.score, bound)
+
+    def prove(self, bound: float) -> None:
+        """Record that no design of the whole problem scores under this."""
+        with self._lock:
+            self.bound = None if self._doubted else float(max(self.bound or 0.0, bound))
+        self._end_if_settled()
+
+    def doubt(self) -> None:
+        """The solver's arithmetic has proved unsound here: withdraw the bound, and accept no other."""
+        with self._lock:
+            self._doubted, self.blurred, self.bound = True, True, None
+
+    def _end_if_settled(self) -> None:
+        if (self.bound or 0.0) > self.score * (1 + REFUTING_GAP) > 0:
+            self.doubt()
+        if self.infeasible or self.gap <= CLOSED_GAP:
+            self.clock.end()
+
+
+class Task(Standing[Plan]):
     """A method is a function of a Task. It offers plans and proves bounds, from any thread, until the task is over.
 
     `start` holds choices of modes to begin from, which may be infeasible.
@@ -67,22 +111,14 @@ class Task:
     def __init__(
         self, network: Network, goal: Goal, options: Options, clock: Clock, start: Sequence[Flags] = ()
     ) -> None:
-        self.network, self.goal, self.options, self.start = as_held(network, goal), goal, options, list(start)
-        self.clock = clock.part()
-        self.best: Plan | None = None
-        self.score = math.inf
-        self.bound: float | None = None  # infinite once no design can exist
-        self.blurred = False  # any gap that is left comes of the solver's tolerances, and not of a lack of time
-        self._doubted = False
+        super().__init__(options, clock)
+        self.network, self.goal, self.start = as_held(network, goal), goal, list(start)
         self.reasons: list[str] = []  # why none can, where the proof came with words
         self.near_miss = ""  # what a design that was found would need, where none meets the rules
-        self.trace: list[tuple[float, float]] = []  # on time.perf_counter's scale
-        self.generation = 0
         self.fruitless = False  # choices of sites have been tried, and none gave a design
         self.exhausted = False  # the MILP has been through the whole problem
         self.needs_bound = False  # a bound is worth proving even before there is a design
         self._pool: dict[bytes, tuple[float, Plan]] = {}
-        self._lock = threading.Lock()
 
     def resumed(self, goal: Goal, clock: Clock) -> "Task":
         """A task for the same score that starts from all that this one has found and proven."""
@@ -94,20 +130,6 @@ class Task:
     @cached_property
     def formulation(self) -> Formulation:
         return Formulation(self.network, self.goal)
-
-    @property
-    def infeasible(self) -> bool:
-        return self.best is None and self.bound == math.inf
-
-    @property
-    def gap(self) -> float:
-        if self.best is None or (bound := self.bound) is None:
-            return math.inf
-        return max(self.score - bound, 0.0) / self.score if self.score > 0 else 0.0
-
-    @property
-    def over(self) -> bool:
-        return self.clock.over
 
     @property
     def pool(self) -> list[Plan]:
@@ -133,20 +155,3 @@ class Task:
                 self.best, self.score = plan, score
         self._end_if_settled()
         return True
-
-    def prove(self, bound: float) -> None:
-        """Record that no design of the whole problem scores under this."""
-        with self._lock:
-            self.bound = None if self._doubted else float(max(self.bound or 0.0, bound))
-        self._end_if_settled()
-
-    def doubt(self) -> None:
-        """The solver's arithmetic has proved unsound here: withdraw the bound, and accept no other."""
-        with self._lock:
-            self._doubted, self.blurred, self.bound = True, True, None
-
-    def _end_if_settled(self) -> None:
-        if (self.bound or 0.0) > self.score * (1 + REFUTING_GAP) > 0:
-            self.doubt()
-        if self.infeasible or self.gap <= CLOSED_GAP:
-            self.clock.end()

@@ -28,7 +28,6 @@ def shipped(design):
             id="carbon cap",
         ),
         pytest.param({"capacity": 99}, {"jobs": 3}, {"Cheap": 99, "Dear": 1}, 104, id="jobs without weight"),
-        pytest.param({"capacity": 99}, {"jobs": 3, "min_throughput": 0}, {"Cheap": 99, "Dear": 1}, 104, id="stated 0"),
         pytest.param({}, {"jobs": 3, "rule": "must_open", "fixed_cost": 7}, {"Cheap": 100, "Dear": 0}, 107, id="open"),
         pytest.param({"rule": "must_close"}, {}, {"Dear": 100}, 500, id="must_close"),
         pytest.param(

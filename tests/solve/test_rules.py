@@ -69,13 +69,16 @@ def check(case, scenario, optimum, methods):
             assert design.objective == approx(optimum.score, rel=3e-5), method
 
 
-@pytest.mark.parametrize(("lever", "seed"), SEEDS.items())
-def test_each_rule_and_change_gives_the_independent_optimum(lever, seed):
-    tables, case, plain = random_case(seed)
-    scenario = scenarios(tables, plain)[lever]
+def check_moves_the_optimum(tables, case, plain, scenario):
     optimum = brute_force(tables, scenario)
     assert optimum.score != approx(plain.score, rel=1e-4)
     check(case, scenario, optimum, ("exact", "evolve"))
+
+
+@pytest.mark.parametrize(("lever", "seed"), SEEDS.items())
+def test_each_rule_and_change_gives_the_independent_optimum(lever, seed):
+    tables, case, plain = random_case(seed)
+    check_moves_the_optimum(tables, case, plain, scenarios(tables, plain)[lever])
 
 
 @pytest.mark.parametrize("seed", FEASIBLE_SEEDS)

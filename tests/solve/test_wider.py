@@ -10,7 +10,7 @@ from sscnd.errors import InfeasibleError, ScenarioError
 from tests.model.random_cases import SCALES
 from tests.model.reference import brute_force
 from tests.model.wide_cases import wide_scenarios, wide_tables
-from tests.solve.test_rules import check
+from tests.solve.test_rules import check, check_moves_the_optimum
 
 COST = {"scales": SCALES, "weights": {"economic": 1, "environmental": 0, "social": 0}}
 # For each rule and change, the seed of a case that it leaves feasible and whose optimum it moves.
@@ -33,10 +33,7 @@ def test_every_method_agrees_with_the_independent_model(seed):
 @pytest.mark.parametrize(("lever", "seed"), SEEDS.items())
 def test_each_rule_and_change_gives_the_independent_optimum(lever, seed):
     tables, case, plain = wide_case(seed)
-    scenario = wide_scenarios(tables, plain)[lever]
-    optimum = brute_force(tables, scenario)
-    assert optimum.score != approx(plain.score, rel=1e-4)
-    check(case, scenario, optimum, ("exact", "evolve"))
+    check_moves_the_optimum(tables, case, plain, wide_scenarios(tables, plain)[lever])
 
 
 def test_all_three_pillars_count_on_a_wider_network():

@@ -20,10 +20,7 @@ class Bounds:
     def __init__(self, net: Network) -> None:
         self.net = net
         modes, work, self.site_count = net.modes, net.work, len(net.sites.name)
-        self.bound_to_a_mode = net.sites_running(modes.must_open)
-        self.forced = self.bound_to_a_mode | net.sites.forced_open
-        self.permitted = ~modes.must_close & ~net.sites.forced_closed[modes.site]
-        self.permitted &= modes.must_open | ~self.bound_to_a_mode[modes.site]
+        self.forced, self.permitted = net.must_run, net.may_run & ~net.sites.forced_closed[modes.site]
         under_cap = np.divide(
             modes.carbon_cap[work.mode], work.carbon, out=np.full(len(work.mode), np.inf), where=work.carbon > 0
         )

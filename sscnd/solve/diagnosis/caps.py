@@ -22,7 +22,7 @@ POLL_SECONDS = 0.05
 PATIENCE_SHARE, MOST_PATIENCE_SECONDS = 0.2, 10.0
 REFINING_SHARE = 0.3  # of a probe's time, for finding a cap that would do once its own is refuted
 LAST_SHARE = 0.95  # of the time left, so that the last probe can still report
-NEAR_GAP, PROVEN_GAP = 0.005, 1e-6
+NEAR_GAP, EXACT_GAP = 0.005, 1e-6
 
 Search = Callable[..., Task]
 
@@ -95,7 +95,7 @@ def _out_of_reach(name: str, cap: float, least: float, reached: float) -> str:
     unit = UNITS.get(name, "")
     if reached == math.inf:
         finding = f"no network comes under {rounded_down(least)}{unit}. Raise it above that, and perhaps further"
-    elif least >= reached * (1 - PROVEN_GAP):
+    elif least >= reached * (1 - EXACT_GAP):
         finding = f"the least possible is {rounded_up(reached)}{unit}. Raise it to that"
     else:
         between = f"{rounded_down(least)} and {rounded_up(reached)}{unit}"

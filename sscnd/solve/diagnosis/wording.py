@@ -3,11 +3,12 @@
 import math
 from collections.abc import Iterable
 
+from sscnd.model.indicators import WASTE_UNITS
 from sscnd.model.network import TIERS, Network
 from sscnd.phrases import with_and
 
 MOST_NAMES = 6
-UNITS = {"carbon": " kg", "waste_gas": " kg", "waste_water": " t", "solid_waste": " kg"}
+UNITS = {name: f" {unit}" for name, unit in {"carbon": "kg", **WASTE_UNITS}.items()}
 
 
 def _decimals(value: float) -> int:

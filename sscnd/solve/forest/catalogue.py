@@ -23,10 +23,8 @@ class Catalogue:
         f, net = self.f, self.network = formulation, formulation.network
         modes, offers = net.modes, net.offers
         self.site_rules, self.running_value = SiteRules(f), f.programme.cost[f.run]
-        bound_to_a_mode, capacity = net.sites_running(modes.must_open), usable_capacity(f)
-        self.forced_sites = np.flatnonzero(bound_to_a_mode | net.sites.forced_open)
-        self.can_run = self.site_rules.allowed & (modes.must_open | ~bound_to_a_mode[modes.site])
-        self.can_run &= modes.minimum <= capacity * (1 + 1e-9)
+        self.forced_sites, capacity = np.flatnonzero(net.must_run), usable_capacity(f)
+        self.can_run = self.site_rules.allowed & net.may_run & (modes.minimum <= capacity * (1 + 1e-9))
         self.negligible = 1e-9 * float(net.demands.quantity.min())
         self.customer = np.unique(net.demands.place, return_inverse=True)[1]  # of each demand
 

@@ -21,6 +21,7 @@ from sscnd.solve.task import Task
 
 LINKED_LANES_PER_DEMAND = 12
 MOST_MILP_COLUMNS = 400_000  # beyond which only `exact` tries the whole problem
+DIED = "The solver died, perhaps for lack of memory. Close other programs and run again."
 
 
 def run_exact(task: Task) -> None:
@@ -53,7 +54,7 @@ def solve_part(
     while True:
         result, refused = _run(task, f, clock, usable, ceiling, bounds, highs_options)
         if result.lost and task.best is None:
-            raise SscndError("The solver died, perhaps for lack of memory. Close other programs and run again.")
+            raise SscndError(DIED)
         if result.failed and ceiling is not None:
             task.doubt()
         if not result.finished or refused is None or (other := stricter(f, refused)) is None:
@@ -100,7 +101,8 @@ def _run(
 
     def offer(values: Floats) -> None:
         nonlocal refused
-        plan = _clean_plan(f, plain, columns[values != 0], values[values != 0])
+        used = columns[values != 0]
+        plan = plan_of(f, used, made_whole(plain.on_columns(used), values[values != 0]))
         refused = None if task.offer(plan) else plan
         if refused and f.network.rules.splits_freely and f.network.circling(plan.lanes).any():
             _offer_flows(task, FlowLP(task.formulation, task.clock), plan.running)
@@ -130,8 +132,8 @@ def lanes_to_link(f: Formulation, usable_lanes: Flags) -> Ints:
     return lanes[least_of_each(f.network.lanes.head[lanes], cost, LINKED_LANES_PER_DEMAND)]
 
 
-def _clean_plan(f: Formulation, in_batches: Programme, columns: Ints, values: Floats) -> Plan:
-    whole = made_whole(in_batches.on_columns(columns), values)
+def plan_of(f: Formulation, columns: Ints, whole: Floats) -> Plan:
+    """From the MILP's values of these columns, which are in batches."""
     return f.plan(np.isin(f.run, columns[whole > 0.5]), columns, whole * f.column_sizes[columns])
 
 

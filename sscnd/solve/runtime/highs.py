@@ -35,7 +35,7 @@ def new_highs(**options: Any) -> highspy.Highs:
 
 
 def load(highs: highspy.Highs, model: Mapping[str, Any]) -> None:
-    """Pass a model in the form of `milp.plain_arrays`."""
+    """Pass a model in the form of `plain_arrays` in milp/process.py."""
     sizes = (len(model["cost"]), len(model["row_lower"]), len(model["values"]))
     sense = (int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize), model["offset"])
     names = ("cost", "lower", "upper", "row_lower", "row_upper", "starts", "rows", "values", "integer")

@@ -5,13 +5,14 @@ from collections.abc import Iterable
 import numpy as np
 
 from sscnd.case import Case
+from sscnd.model.chains import WorstChain
 from sscnd.model.design import Design
 from sscnd.model.goal import Goal
 from sscnd.model.implied import holds, with_implied
 from sscnd.model.indicators import PILLARS, prices
 from sscnd.model.network import Network
 from sscnd.model.plan import Plan
-from sscnd.model.scales import measured_indicators, range_scales, worst_chain_scale
+from sscnd.model.scales import measured_indicators, range_scales
 from sscnd.model.scenario import Weights
 from sscnd.solve.runtime.clock import Clock
 from sscnd.solve.search import search
@@ -33,7 +34,7 @@ def range_scales_of(
         ranged = design.scenario.scaling == "range" and not design.scenario.scales and design.version == __version__
         if ranged and design.case_fingerprint == case.fingerprint and not {NO_RANGE, HURRIED} & set(design.notes):
             return dict(design.scales), ()
-    worst = {name: worst_chain_scale(base, name) for name in measured_indicators(base)}
+    worst = {name: WorstChain(base, name).scale for name in measured_indicators(base)}
     pillars = [pillar for pillar, members in PILLARS.items() if set(members) & set(worst)]
     extremes: list[Plan] = []
     hurried, free = False, with_implied(base, 0.0)

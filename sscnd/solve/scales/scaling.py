@@ -47,7 +47,7 @@ def scales_of(
     general: tuple[str, ...] = ()
     if chains and scenario.scaling == "range":
         spreads, general = range_scales_of(case, usable.network, earlier, clock)
-    scales = {name: chain.total or 1.0 for name, chain in chains.items()} | spreads | dict(scenario.scales)
+    scales = {name: chain.scale for name, chain in chains.items()} | spreads | dict(scenario.scales)
     alone = {name: _set_alone(chains[name], name) for name in INDICATORS if name in chains and name not in spreads}
     priced_out = tuple(_priced_out(usable)) if chains else ()
     notes = ScaleNotes(

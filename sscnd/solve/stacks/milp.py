@@ -15,7 +15,7 @@ from sscnd.model.indicators import as_vector
 from sscnd.model.matrix import Programme
 from sscnd.model.rates import Rates
 from sscnd.model.stack import Plans, Stack, modes_of
-from sscnd.solve.milp.method import lanes_to_link, made_whole, stricter
+from sscnd.solve.milp.method import DIED, lanes_to_link, made_whole, plan_of, stricter
 from sscnd.solve.milp.process import MilpResult, solve_milp
 from sscnd.solve.runtime.clock import Clock
 from sscnd.solve.stacks.task import StackTask
@@ -97,9 +97,8 @@ class StackMilp:
         return np.concatenate([*values, self.task.stack.tie_values(running)[running.size :]])
 
     def _offer(self, values: Floats) -> None:
-        values, plans = made_whole(self.programme, values), []
-        for f, columns, own in zip(self.formulations, self.columns, np.split(values, self.edges[1:]), strict=False):
-            plans.append(f.plan(np.isin(f.run, columns[own > 0.5]), columns, own * f.column_sizes[columns]))
+        by_layer = np.split(made_whole(self.programme, values), self.edges[1:])
+        plans = list(map(plan_of, self.formulations, self.columns, by_layer))
         self.last, self.refused = plans, None if self.task.offer(plans) else plans
 
     def _prove(self, bound: float) -> None:
@@ -115,7 +114,7 @@ class StackMilp:
             self.programme, clock, start=self._start(), on_solution=self._offer, on_bound=on_bound, **options
         )
         if result.lost and self.task.best is None:
-            raise SscndError("The solver died, perhaps for lack of memory. Close other programs and run again.")
+            raise SscndError(DIED)
         return result
 
 

@@ -1,12 +1,8 @@
 """One search of a stack: its layers' formulations, and the best that has been found and proven."""
 
 import logging
-import math
-import threading
 from dataclasses import replace
 from functools import cached_property
-
-import numpy as np
 
 from sscnd.model.formulation import DEAREST, Formulation
 from sscnd.model.goal import Goal
@@ -15,23 +11,18 @@ from sscnd.model.rates import Rates
 from sscnd.model.stack import Plans, Stack
 from sscnd.solve.runtime.clock import Clock
 from sscnd.solve.scales.units import HEADROOM
-from sscnd.solve.task import CLOSED_GAP, REFUTING_GAP, Options
+from sscnd.solve.task import CLOSED_GAP, Options, Standing
 
 log = logging.getLogger(__name__)
 
 
-class StackTask:
+class StackTask(Standing[Plans]):
     """As a Task. Every layer counts its score in one `unit`, which is at least `least_unit`."""
 
     def __init__(self, stack: Stack, options: Options, clock: Clock, least_unit: float = 0.0) -> None:
+        super().__init__(options, clock)
         self.stack = replace(stack, networks=tuple(map(as_held, stack.networks, stack.goals)))
-        self.options, self.clock, self._least_unit = options, clock.part(), least_unit
-        self.best: Plans | None = None
-        self.score = math.inf
-        self.bound: float | None = None
-        self.trace: list[tuple[float, float]] = []
-        self.generation = 0
-        self._doubted, self._lock = False, threading.Lock()
+        self._least_unit = least_unit
 
     @cached_property
     def unit(self) -> float:
@@ -63,16 +54,6 @@ class StackTask:
         assert self.best is not None
         return self.best
 
-    @property
-    def infeasible(self) -> bool:
-        return self.best is None and self.bound == math.inf
-
-    @property
-    def gap(self) -> float:
-        if self.best is None or self.bound is None:
-            return math.inf
-        return max(self.score - self.bound, 0.0) / self.score if self.score > 0 else 0.0
-
     def offer(self, plans: Plans) -> bool:
         """Keep plans that are better. False says that they were, but failed the audit."""
         if (score := self.stack.score(plans)) >= self.score * (1 - 1e-12):
@@ -86,18 +67,3 @@ class StackTask:
                 self.trace.append((self.clock.started + self.clock.elapsed, score))
         self._end_if_settled()
         return True
-
-    def prove(self, bound: float) -> None:
-        with self._lock:
-            self.bound = None if self._doubted else float(np.fmax(self.bound or 0.0, bound))
-        self._end_if_settled()
-
-    def doubt(self) -> None:
-        with self._lock:
-            self._doubted, self.bound = True, None
-
-    def _end_if_settled(self) -> None:
-        if (self.bound or 0.0) > self.score * (1 + REFUTING_GAP) > 0:
-            self.doubt()
-        if self.infeasible or self.gap <= CLOSED_GAP:
-            self.clock.end()

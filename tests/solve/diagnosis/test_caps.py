@@ -27,7 +27,7 @@ def least_carbon(case):
 @pytest.fixture
 def solve_with_cap(case, monkeypatch):
     def find_nothing(task):
-        while not task.over and task.best is None:
+        while not task.clock.over and task.best is None:
             time.sleep(0.01)
 
     def solve(cap):

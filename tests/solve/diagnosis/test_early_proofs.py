@@ -13,6 +13,8 @@ from tests.solve.tasks import task_for
 
 caps, engine, search = (import_module(f"sscnd.solve.{name}") for name in ("diagnosis.caps", "evolve.engine", "search"))
 HOURS = 1e4
+DIRTY_OR_CLEAN = [{"name": "Dirty", "unit_cost": 1, "waste_gas": 3}, {"name": "Clean", "unit_cost": 3, "waste_gas": 1}]
+CLASHING_CAPS = {"max_cost": 190, "max_waste_gas": 190}
 
 
 @pytest.fixture(autouse=True)
@@ -20,7 +22,7 @@ def never_stalls(monkeypatch):
     """As on a case large enough that breeding goes on for the whole time."""
     monkeypatch.setattr(engine, "SMALL_CASE_COLUMNS", 0)
     monkeypatch.setattr(engine, "STALLED_GENERATIONS", 10**9)
-    monkeypatch.setattr(engine, "FRUITLESS_SECONDS", 0, raising=False)
+    monkeypatch.setattr(engine, "FRUITLESS_SECONDS", 0)
 
 
 def within_two_minutes():
@@ -52,19 +54,13 @@ def test_single_sourcing_does_not_wait_for_its_share_of_the_time(reach):
 def test_two_caps_that_clash_only_together_are_refuted_and_both_named(monkeypatch):
     monkeypatch.setattr(engine, "MOST_MILP_COLUMNS", 0)  # as on a case too large for it
     monkeypatch.setattr(caps, "MOST_PATIENCE_SECONDS", HOURS)
-    case = small_case(
-        [{"name": "Dirty", "unit_cost": 1, "waste_gas": 3}, {"name": "Clean", "unit_cost": 3, "waste_gas": 1}]
-    )
-    scenario = sscnd.Scenario(rules={"max_cost": 190, "max_waste_gas": 190})
+    case, scenario = small_case(DIRTY_OR_CLEAN), sscnd.Scenario(rules=CLASHING_CAPS)
     with pytest.raises(sscnd.InfeasibleError, match=r"max_cost = 190 .* 210.* max_waste_gas kept"):
         sscnd.solve(case, scenario, seconds=HOURS, workers=1, stop=within_two_minutes())
 
 
 def test_a_clash_that_stays_unproven_names_the_cap_that_would_do():
-    case = small_case(
-        [{"name": "Dirty", "unit_cost": 1, "waste_gas": 3}, {"name": "Clean", "unit_cost": 3, "waste_gas": 1}]
-    )
-    task = task_for(case, {"rules": {"max_cost": 190, "max_waste_gas": 190}})
+    task = task_for(small_case(DIRTY_OR_CLEAN), {"rules": CLASHING_CAPS})
 
     def unproven(*arguments, **options):
         probe = search.search(*arguments)
