@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 from sscnd.model.indicators import CARBON_UNIT
 from sscnd.report.escaping import for_plotly
 from sscnd.report.figures.style import message, short_name, styled
-from sscnd.report.labels import label
+from sscnd.report.labels import label, with_unit
 from sscnd.report.numbers import amount, compact, percent
 from sscnd.report.palette import INDICATOR_COLOURS, SERIES, TIER_COLOURS
 from sscnd.report.whatif.words import SCOPES
@@ -23,6 +23,7 @@ _PARTS = {
         "Freight": ["freight_cost"],
         "Sites": ["site_cost", "shared_cost"],
         "Carbon price": ["carbon_price_cost"],
+        "Duty": ["duty"],
     },
     "carbon": {title: [f"{source}_carbon"] for source, title in SCOPES.items()},
 }
@@ -41,7 +42,7 @@ def serving_bars(study: Study, indicator: str, product: str, currency: str) -> g
             hover = f"{part}: %{{x:,.2f}}<extra></extra>"
             figure.add_bar(y=list(range(len(rows))), x=per_unit, name=part, marker_color=colour, hovertemplate=hover)
     shown_in = currency if indicator == "cost" else "kg CO₂"
-    figure = _ranked(figure, rows["customer"], f"{label(indicator)} of a unit" + f" ({shown_in})" * bool(shown_in))
+    figure = _ranked(figure, rows["customer"], with_unit(f"{label(indicator)} of a unit", shown_in))
     return figure.update_layout(barmode="stack", showlegend=True, legend_traceorder="normal")
 
 
@@ -62,7 +63,7 @@ def loss_bars(study: Study, currency: str) -> tuple[go.Figure, go.Figure]:
     covered = losses[(losses["unmet_demand"] <= 0) & (losses["added_cost"] > 0)].nlargest(MOST_BARS, "added_cost")
     unmet_texts = [percent(share) for share in critical["unmet_share"]]
     cost_texts = [compact(cost) for cost in covered["added_cost"]]
-    cost_title = "Added cost" + f" ({currency})" * bool(currency)
+    cost_title = with_unit("Added cost", currency)
     return (
         _by_tier(critical, "unmet_demand", unmet_texts, "Unmet demand (units)", "No loss leaves demand unmet."),
         _by_tier(covered, "added_cost", cost_texts, cost_title, "No loss is covered at an added cost."),

@@ -10,6 +10,7 @@ from sscnd import Scenario, bottlenecks, cost_to_serve, make_case, sample_case, 
 from sscnd.report.figures import sankey, service_curves
 from sscnd.report.service import NO_DISTANCES, mean_distance, service_sentence, service_table
 from sscnd.report.whatif import findings, study_tables
+from sscnd.report.whatif.figures import serving_bars
 from sscnd.studies.whatif import against_baseline
 from tests.model.wide_cases import wide_tables
 from tests.solve.test_wider import PARTS, cheapest, lanes
@@ -37,6 +38,14 @@ def test_each_customer_bears_the_parts_that_it_takes():
     tables["lanes"] = [*tables["lanes"], *lanes(("Forge", "Spares", 4))]
     rows = cost_to_serve(make_case(tables), cheapest(tables)).tables["customers"].set_index("customer")
     assert rows["cost"].to_dict() == approx({"Spares": 5 * (1 + 4), "C": 10 * (1 + 2) + 10 * 9 + 10 * 5})
+
+
+def test_the_bars_of_a_units_cost_include_its_duty():
+    case = make_case(PARTS | {"products": [{"name": "shaft", "value": 10}]})
+    study = cost_to_serve(case, solve(case, Scenario(changes={"tariff": {"Forge": 0.25}}).cost_only(), seconds=60))
+    (row,) = study.tables["customers"].to_dict("records")
+    bars = serving_bars(study, "cost", row["product"], "").data
+    assert row["duty"] and sum(bar.x[0] for bar in bars) == approx(row["cost_per_unit"])
 
 
 def test_a_full_lane_is_a_bottleneck_with_its_worth():
