@@ -3,7 +3,7 @@
 import streamlit as st
 
 from sscnd.report import for_markdown
-from sscnd.ui import current_run, open_page, run_panel
+from sscnd.ui import current_run, open_page, run_panel, show_tabs
 from sscnd.ui.design import (
     assumptions,
     breakdowns,
@@ -36,7 +36,4 @@ with st.container():
         st.info(f"**{for_markdown(run.label)}** {outcome}. Below is an earlier one.", icon=":material/history:")
     selected_summary(desk)
 
-for tab, view in zip(st.tabs(list(VIEWS), key="network_tab", on_change="rerun"), VIEWS.values(), strict=True):
-    if tab.open:
-        with tab:
-            view(desk)
+show_tabs("network_tab", VIEWS, desk)

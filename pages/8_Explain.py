@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from sscnd.ui import open_page
+from sscnd.ui import open_page, show_tabs
 from sscnd.ui.design.summary import show_warnings
 from sscnd.ui.whatif import baseline_panel
 from sscnd.ui.whatif.explain import bottleneck_view, serving_view, stress_view, why_view
@@ -20,7 +20,4 @@ desk = open_page("Explain", "Ask why the design is as it is. The answers also go
 with st.container():
     show_warnings(desk.design)
 
-for tab, view in zip(st.tabs(list(VIEWS), key="explain_tab", on_change="rerun"), VIEWS.values(), strict=True):
-    if tab.open:
-        with tab:
-            view(desk)
+show_tabs("explain_tab", VIEWS, desk)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 from typing import Any
 
-from sscnd.cli.job import Job, in_memory
+from sscnd.cli.job import Job
 from sscnd.cli.printing import show_design, show_table
 from sscnd.cli.terminal import Watch, show, watching
 from sscnd.model import Design
@@ -13,6 +13,7 @@ from sscnd.report import Table, percent, tables, to_geojson
 from sscnd.report.excel import write_judged
 from sscnd.report.provisional import as_it_stands
 from sscnd.report.sentences import spreading_sentence
+from sscnd.report.workbook import in_memory
 from sscnd.solve import Progress
 from sscnd.solve import solve as solve_case
 from sscnd.studies.whatif.yardsticks import yardsticks
@@ -38,13 +39,13 @@ def baseline(args: Namespace) -> None:
     books, steps = check_books(job.case), waterfall(today)
     extra = [shipments.findings_table(today.findings)] * bool(len(today.findings))
     extra += [shipments.waterfall_table(steps, currency), *shipments.books_tables(books, currency)]
-    tables = {
+    frames = {
         "findings": today.findings,
         "waterfall": steps,
         "books": books.totals("leg", "mode"),
         "rates": books.rates,
     }
-    _finish(job, today.design, extra, {name: table.to_dict("records") for name, table in tables.items()}, proof=False)
+    _finish(job, today.design, extra, {name: table.to_dict("records") for name, table in frames.items()}, proof=False)
     sentences = [shipments.flows_sentence(steps, currency)]
     sentences += shipments.books_sentences(books, currency) if len(books.lines) else []
     show("\n".join(["", *sentences, *(shipments.fit_sentence(row, currency) for _, row in books.rates.iterrows())]))

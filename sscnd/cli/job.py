@@ -1,6 +1,5 @@
 """What the solving commands share: their inputs, the solver's options, and their outputs."""
 
-import io
 import time
 from argparse import Namespace
 from collections.abc import Callable, Iterable
@@ -80,9 +79,3 @@ def _read(args: Namespace, every_period: bool) -> Case:
         if not (every_period and is_asked) or periods.QUESTION in answers:
             raise
     return read_case(args.case, answers={**answers, periods.QUESTION: periods.EACH.id})
-
-
-def in_memory(write: Callable[[io.BytesIO], object]) -> bytes:
-    buffer = io.BytesIO()
-    write(buffer)
-    return buffer.getvalue()

@@ -37,8 +37,9 @@ def build_parser() -> argparse.ArgumentParser:
     _study(command("compare", "tradeoffs:compare", "set cost only against the triple bottom line"), "html")
     _pareto(command("pareto", "tradeoffs:pareto", "trace the curve of cost against the other pillars"))
     _sweep(command("sweep", "tradeoffs:sweep", "vary the carbon weight, the pillar weights, or a rule or change"))
-    _baseline(
-        command("baseline", "designs:baseline", "evaluate today's network, and set its freight against the books")
+    _job(
+        command("baseline", "designs:baseline", "evaluate today's network, and set its freight against the books"),
+        *OUTPUTS,
     )
     _suggest(command("suggest", "siting:suggest", "find where new sites should go, from the customers alone"))
     _solving(command("roadmap", "stacks:roadmap", "plan what to open and close in which period"), *STACK_OUTPUTS)
@@ -133,10 +134,6 @@ def _sweep(parser: argparse.ArgumentParser) -> None:
     add("--vary", metavar="KEY", help="a key of the scenario, such as carbon_price or changes.demand")
     group.add_argument("--values", nargs="+", metavar="V", help="the values for --vary, or FIRST:LAST:COUNT")
     group.add_argument("--points", type=_number(int, 2), metavar="N", help="points on each carbon weight's curve")
-
-
-def _baseline(parser: argparse.ArgumentParser) -> None:
-    _job(parser, *OUTPUTS)
 
 
 def _suggest(parser: argparse.ArgumentParser) -> None:

@@ -2,12 +2,13 @@
 
 from argparse import Namespace
 
-from sscnd.cli.job import Job, in_memory
+from sscnd.cli.job import Job
 from sscnd.cli.printing import show_table
 from sscnd.cli.terminal import show, watching
 from sscnd.errors import InputError
 from sscnd.report import Table
 from sscnd.report.siting import by_count, curve_table, provisional_text, site_sentences, sites_table, write_suggestion
+from sscnd.report.workbook import in_memory
 from sscnd.studies import siting
 from sscnd.studies.siting.study import SERVICE, sites_of
 

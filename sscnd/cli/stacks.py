@@ -2,13 +2,14 @@
 
 from argparse import Namespace
 
-from sscnd.cli.job import Job, in_memory
+from sscnd.cli.job import Job
 from sscnd.cli.printing import show_provisional, show_table
 from sscnd.cli.terminal import show, watching
 from sscnd.report import percent
 from sscnd.report.stacks.exports import stack_report, write_stack
 from sscnd.report.stacks.tables import stack_tables
 from sscnd.report.stacks.words import headline
+from sscnd.report.workbook import in_memory
 from sscnd.studies import Study
 from sscnd.studies.kinds import STUDIES
 

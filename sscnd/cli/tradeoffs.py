@@ -3,12 +3,13 @@
 from argparse import Namespace
 from typing import Any
 
-from sscnd.cli.job import Job, in_memory
+from sscnd.cli.job import Job
 from sscnd.cli.printing import show_provisional, show_table
 from sscnd.cli.terminal import show, watching
 from sscnd.errors import InputError
 from sscnd.report.sentences import counted
 from sscnd.report.tradeoffs import headline, study_tables, write_study
+from sscnd.report.workbook import in_memory
 from sscnd.studies import Study
 from sscnd.studies.kinds import STUDIES
 from sscnd.studies.swept import parse_values

@@ -70,7 +70,7 @@ def _write_summary(workbook: Workbook, summary: Any, case: Case, design: Design,
 
 def _bar_chart(workbook: Workbook, sheet: Sheet, colour: str) -> Any:
     part, figure = sheet.frame.columns[:2]
-    chart = workbook.book.add_chart({"type": "bar"})
+    chart = workbook.chart(figure, "bar")
     chart.add_series(
         {
             "categories": sheet.cells(part),
@@ -80,8 +80,6 @@ def _bar_chart(workbook: Workbook, sheet: Sheet, colour: str) -> Any:
             "data_labels": {"value": True},
         }
     )
-    chart.set_title({"name": figure, "name_font": {"size": 12}})
-    chart.set_legend({"none": True})
     chart.set_y_axis({"reverse": True})
     chart.set_x_axis({"visible": False, "major_gridlines": {"visible": False}})
     chart.set_size({"width": 520, "height": 290})

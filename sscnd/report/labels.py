@@ -87,8 +87,11 @@ def counted_in(indicator: str, currency: str = "") -> str:
 
 def heading(key: str, currency: str = "") -> str:
     """A column heading or an axis title: "Freight carbon (t CO₂)"."""
-    shown_in = unit(key, currency)
-    return f"{label(key)} ({shown_in})" if shown_in else label(key)
+    return with_unit(label(key), unit(key, currency))
+
+
+def with_unit(title: str, shown_in: str) -> str:
+    return f"{title} ({shown_in})" if shown_in else title
 
 
 def in_unit(key: str, value: Figures) -> Figures:

@@ -45,9 +45,10 @@ def assumptions_table(case: Case, design: Design) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["Kind", "Statement"])
 
 
-def provenance_tables(case: Case, design: Design) -> list[Table]:
+def provenance_tables(case: Case, design: Design, scenario: Scenario | None = None) -> list[Table]:
+    """`scenario` is that of the roadmap or the hedge that the design is a part of."""
     return [
-        Table("Scenario", scenario_table(design.scenario, design.currency)),
+        Table("Scenario", scenario_table(scenario or design.scenario, design.currency)),
         Table("Assumptions", assumptions_table(case, design)),
     ]
 

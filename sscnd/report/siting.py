@@ -7,7 +7,7 @@ import pandas as pd
 from sscnd.case import Case
 from sscnd.case.words import listing
 from sscnd.model import Scenario
-from sscnd.report.labels import heading, readable
+from sscnd.report.labels import readable, with_unit
 from sscnd.report.numbers import amount, percent
 from sscnd.report.palette import SERIES
 from sscnd.report.sentences import counted
@@ -68,12 +68,12 @@ def curve_table(study: Study) -> Table:
     columns = {
         "Sites": curve["sites"],
         "freight_cost": curve["freight_cost"],
-        heading("cost", currency).replace("Cost", "Saved by the last site"): -curve["freight_cost"].diff(),
+        with_unit("Saved by the last site", currency): -curve["freight_cost"].diff(),
         **({"inbound_cost": curve["inbound_cost"]} if curve["inbound_cost"].any() else {}),
         "carbon": curve["carbon"],
         within_heading(study): 100 * curve["share"],
         "Mean distance (km)": curve["distance"],
-        heading("cost", currency).replace("Cost", "Added by moving to cities"): curve["moving_cost"].round(2),
+        with_unit("Added by moving to cities", currency): curve["moving_cost"].round(2),
     }
     return Table("Freight by number of sites", readable(pd.DataFrame(columns), currency), " ".join(study.notes))
 
@@ -100,12 +100,10 @@ def write_suggestion(case: Case, scenario: Scenario, study: Study, answer: str, 
         )
         curve = workbook.add_table(curve_table(study))
         for position, figure in enumerate((curve.frame.columns[1], within_heading(study))):
-            chart = workbook.book.add_chart({"type": "line"})
+            chart = workbook.chart(figure, "line")
             look = {"line": {"color": SERIES[position]}, "marker": {"type": "circle"}}
             chart.add_series({"categories": curve.cells("Sites"), "values": curve.cells(figure), **look})
-            chart.set_title({"name": figure, "name_font": {"size": 12}})
             chart.set_x_axis({"name": "Sites"})
-            chart.set_legend({"none": True})
             curve.add_chart(chart, position)
         workbook.add_table(Table("Customers", readable(served.drop(columns="is_new"))))
         workbook.add_table(Table("Every answer", pd.concat([answers.rename("Sites"), sites_table(every)], axis=1)))

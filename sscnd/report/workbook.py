@@ -4,7 +4,7 @@ import io
 import math
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -59,7 +59,7 @@ class Sheet:
 
 
 class Workbook:
-    """A workbook being written. `book` is XlsxWriter's, for native charts. A `caveat` heads its first table."""
+    """A workbook being written. `book` is XlsxWriter's. A `caveat` heads its first table."""
 
     def __init__(self, book: Any, caveat: str = "") -> None:
         self.book = book
@@ -71,6 +71,13 @@ class Workbook:
         if key not in self._formats:
             self._formats[key] = self.book.add_format(properties)
         return self._formats[key]
+
+    def chart(self, title: str, kind: str, *, subtype: str | None = None, legend: str = "none") -> Any:
+        """A native chart, yet to be given its series and its place."""
+        chart = self.book.add_chart({"type": kind} | ({"subtype": subtype} if subtype else {}))
+        chart.set_title({"name": title, "name_font": {"size": 12}})
+        chart.set_legend({"position": legend})
+        return chart
 
     def add_worksheet(self, title: str) -> Any:
         """An empty sheet, named as nearly after the title as Excel allows, and set to print one page wide."""
@@ -154,6 +161,12 @@ def open_workbook(target: Target, caveat: str = "") -> Iterator[Workbook]:
         Path(target).write_bytes(buffer.getvalue())
     except OSError as error:
         raise InputError(f"{target}: {error.strerror}. Check the folder, and close the file if it is open.") from None
+
+
+def in_memory(write: Callable[[Target], object]) -> bytes:
+    """What a writer of workbooks writes."""
+    write(buffer := io.BytesIO())
+    return buffer.getvalue()
 
 
 def _write_text(worksheet: Any, row: int, column: int, text: str, style: Any) -> None:

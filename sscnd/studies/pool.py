@@ -1,19 +1,17 @@
 """Rank a pool of known designs under any weights, with no search."""
 
 from collections import Counter
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, Protocol
+from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
 
 from sscnd.errors import InputError
 from sscnd.model.arrays import Flags, Floats, Ints
-from sscnd.model.design import Design
 from sscnd.model.indicators import COST, INDICATORS, JOBS, PILLARS, as_vector, prices, terms
 from sscnd.model.scenario import Weights
-from sscnd.solve.diagnosis.implied_notes import keeps_implied_minimums
 
 TRIANGLE_STEPS = 30
 _TIE, _NUDGE = 1e-9, 1e-6
@@ -33,19 +31,6 @@ class Member(Protocol):
     def counts_for_jobs(self) -> bool: ...
     @property
     def running(self) -> Sequence[tuple[str, str, str, str]]: ...
-
-
-class _Summary(NamedTuple):
-    indicators: Mapping[str, float]
-    unmet_demand: float
-    running: list[tuple[str, str, str, str]]
-    counts_for_jobs: bool
-
-    @classmethod
-    def of(cls, design: Design) -> "_Summary":
-        modes = design.sites.loc[design.sites["running"], ["tier", "name", "energy", "option"]]
-        running = list(modes.itertuples(index=False, name=None))
-        return cls(design.indicators, design.unmet_demand, running, keeps_implied_minimums(design))
 
 
 @dataclass(frozen=True)
@@ -131,18 +116,6 @@ class Pool:
         barred = np.array([not getattr(members[at], "counts_for_jobs", True) for at in self._by_cost])
         self._barred = barred & ~barred.all()  # a ranking needs a winner; the design's own notes then warn
 
-    @classmethod
-    def of(cls, designs: Iterable[Design]) -> "Pool":
-        """A pool of whole designs, scored on the scales of the first."""
-        if not (designs := list(designs)):
-            raise InputError("A pool needs at least one design.")
-        first = designs[0]
-        if any(_basis(design) != _basis(first) for design in designs):
-            raise InputError(
-                "These designs differ in their case, rules or changes. Pool only those that share all three."
-            )
-        return cls([_Summary.of(design) for design in designs], first.scales)
-
     def scores(self, weights: Weights) -> Floats:
         return self._terms @ prices(weights.shares(self.scales), self.scales)
 
@@ -206,7 +179,3 @@ class Pool:
 
 def _only(weights: Weights, pillar: str) -> Weights:
     return replace(weights, **{other: float(other == pillar) for other in PILLARS})
-
-
-def _basis(design: Design) -> tuple[object, ...]:
-    return design.case_fingerprint, design.scenario.rules, design.scenario.changes

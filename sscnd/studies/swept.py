@@ -1,7 +1,6 @@
 """What a sweep can vary: its keys, their values as planners count them, and values read from text."""
 
 import re
-from collections.abc import Iterable
 from dataclasses import fields
 from typing import Any, NamedTuple
 
@@ -64,14 +63,14 @@ def full_key(vary: str) -> str:
     raise InputError(f"vary: {unknown_name(text, known)}")
 
 
-def parse_values(vary: str, text: str | Iterable[str]) -> list[Any]:
+def parse_values(vary: str, text: str) -> list[Any]:
     """Values from text: a list such as "0.8, 1, 1.2" or "none, 3, 4", or "0:100:5" for 5 values from 0 to 100.
 
     They are in a scenario file's units. A change, a tariff or a share may be in per cent: "8%" is 8% more demand.
     """
     sites = (key := full_key(vary)) in SITE_RULES
-    words = re.split(r"[,;，；]" if sites else r"[;；\s]+|[,，]\s*", text) if isinstance(text, str) else list(text)
-    if isinstance(text, str) and not sites and _AMBIGUOUS_COMMA.search(text):
+    words = re.split(r"[,;，；]" if sites else r"[;；\s]+|[,，]\s*", text)
+    if not sites and _AMBIGUOUS_COMMA.search(text):
         raise InputError(
             f'The values "{text}" can be read in two ways. Write numbers with a decimal point and no thousands '
             "separator, and put a space after each comma: 0.5, 1000, 2000."

@@ -45,11 +45,6 @@ def require_access() -> None:
         st.stop()
 
 
-def login_configured() -> bool:
-    login = read_login()
-    return login.oidc or bool(login.password)
-
-
 def all_loopback(hosts: Iterable[str]) -> bool:
     try:
         return all(host == "localhost" or ipaddress.ip_address(host).is_loopback for host in hosts)

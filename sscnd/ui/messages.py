@@ -31,6 +31,12 @@ def show_error(text: str) -> None:
     st.error(as_markdown(text), icon=":material/error:")
 
 
+def warn_of_shortage(text: str) -> None:
+    """No text gives no warning."""
+    if text:
+        st.warning(for_markdown(text), icon=":material/production_quantity_limits:")
+
+
 def as_markdown(text: str) -> str:
     """Plain lines, of which those that start with "- " are a list."""
     lines = filter(str.strip, text.splitlines())

@@ -5,11 +5,10 @@ from collections.abc import Iterable
 import streamlit as st
 
 from sscnd.case import Case
-from sscnd.model import Design, Scenario
+from sscnd.model import Design
 from sscnd.model.design import Reliance
 from sscnd.report import for_markdown
 from sscnd.report.provisional import reliances
-from sscnd.ui.desk import Desk
 from sscnd.ui.navigation import question_link
 
 MOST_LINES = 4
@@ -44,12 +43,3 @@ def _line(reliance: Reliance) -> None:
     with st.container(horizontal=True, gap="small"):
         st.markdown(for_markdown(reliance.statement), width="stretch")
         question_link(reliance.question)
-
-
-def mark_scenario_results(desk: Desk) -> None:
-    """For the latest solve of each scenario, where there are several to set side by side."""
-    saved = desk.workspace.scenarios.all(desk.case_id)
-    scenarios = [Scenario(), desk.scenario, *saved.values()] if saved or desk.scenario_edited else []
-    runs = desk.workspace.runs.all(desk.case_id, kind="solve")
-    latest = {next((run.design_id for run in runs if run.scenario == scenario), None) for scenario in scenarios}
-    mark_provisional(desk.load_design(design_id) for design_id in sorted(filter(None, latest)))

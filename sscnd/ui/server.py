@@ -18,7 +18,7 @@ from starlette.middleware import Middleware
 from starlette.middleware.trustedhost import TrustedHostMiddleware
 
 from sscnd.errors import InputError
-from sscnd.ui.access import LOGIN_NEEDED, all_loopback, keep_offline, login_configured
+from sscnd.ui.access import LOGIN_NEEDED, all_loopback, keep_offline
 from sscnd.ui.login import USERS_VARIABLE, read_login
 from sscnd.ui.messages import show_uncaught
 from sscnd.workspace import Workspace
@@ -81,7 +81,7 @@ def _check_login(hosts: Sequence[str]) -> None:
     # Reading the secrets loads Streamlit's options early, and it then takes ours for a change that needs a restart.
     logging.getLogger("streamlit.config").addFilter(lambda record: "[server] config" not in record.getMessage())
     login = read_login()
-    if not login_configured() and not all_loopback(hosts):
+    if not (login.oidc or login.password or all_loopback(hosts)):
         raise InputError(LOGIN_NEEDED)
     if login.oidc and not login.users:
         print(f"Warning: without {USERS_VARIABLE}, every account that the provider accepts gets in.", file=sys.stderr)

@@ -20,16 +20,16 @@ HELP = {
 }
 
 
-def weight_sliders(desk: Desk, key: str = "weights") -> Scenario:
+def weight_sliders(desk: Desk) -> Scenario:
     """Sliders that edit the tab's scenario: the pillars and carbon, with the others folded away."""
     with st.container(gap="xsmall"):
         for pillar in PILLARS:
-            _slider(desk, key, pillar)
+            _slider(desk, pillar)
         _share_bar(desk.scenario.weights)
-        _slider(desk, key, "carbon")
-    with (others := st.expander("Other weights", key=f"{key}_others", on_change="rerun")):
+        _slider(desk, "carbon")
+    with (others := st.expander("Other weights", key="weights_others", on_change="rerun")):
         for name in (*WASTES, *PILLARS["social"]) if others.open else ():  # sliders out of sight would slow the rest
-            _slider(desk, key, name)
+            _slider(desk, name)
     return desk.scenario
 
 
@@ -41,8 +41,8 @@ def weights_title(weights: Weights) -> str:
     return "Weights " + "/".join(f"{100 * share:.0f}" for share in shares.values())
 
 
-def _slider(desk: Desk, key: str, name: str) -> None:
-    widget = f"{key}_{name}"
+def _slider(desk: Desk, name: str) -> None:
+    widget = f"weights_{name}"
     points = round(100 * desk.scenario.weights.of(name) / _full_scale(desk.scenario.weights, name))
     if st.session_state.get(widget) != points:
         st.session_state[widget] = points

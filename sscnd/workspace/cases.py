@@ -153,10 +153,6 @@ class Scenarios:
             self._db.write(sql, case_id, name, to_json(scenario.to_dict()))
         return name
 
-    def copy(self, case_id: int, name: str, new_name: str = "") -> str:
-        """Copy a scenario, and return the copy's name."""
-        return self.save(case_id, new_name.strip() or f"{name} (copy)", self.load(case_id, name), overwrite=False)
-
     def rename(self, case_id: int, name: str, new_name: str) -> str:
         with self._db.transaction():
             self.load(case_id, name)
@@ -169,17 +165,17 @@ class Scenarios:
 
 
 class Mappings:
-    """How the planner mapped sheets and columns by hand, as JSON objects under keys of the caller's choice."""
+    """How the planner mapped sheets and columns by hand, as one JSON object."""
 
     def __init__(self, db: Database) -> None:
         self._db = db
 
-    def load(self, key: str = "") -> dict[str, Any]:
-        rows = self._db.rows("SELECT body FROM mappings WHERE key = ?", key)
+    def load(self) -> dict[str, Any]:
+        rows = self._db.rows("SELECT body FROM mappings WHERE key = ''")
         return json.loads(rows[0]["body"]) if rows else {}
 
-    def save(self, mapping: Mapping[str, Any], key: str = "") -> None:
-        self._db.write("INSERT OR REPLACE INTO mappings VALUES (?, ?)", key, to_json(mapping))
+    def save(self, mapping: Mapping[str, Any]) -> None:
+        self._db.write("INSERT OR REPLACE INTO mappings VALUES ('', ?)", to_json(mapping))
 
 
 def _unused(name: str, taken: Collection[str]) -> str:

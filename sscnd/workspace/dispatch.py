@@ -28,10 +28,6 @@ START_SECONDS = 30  # a worker's process is this close in time to its launch
 NO_ANSWER = (psutil.Error, OSError, SystemError)
 
 
-def core_count() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 def tend(db: Database, slots: int) -> set[int]:
     """Fail the runs whose workers have died, and start queued ones.
 

@@ -69,7 +69,7 @@ class Recorder:
         for point in reversed(study.points):
             db.write("UPDATE designs SET label = ? WHERE id = ?", point.label, ids.get(point.key))
         first = next(iter(ids.values()), None)
-        db.write("UPDATE runs SET design_id = ?, revision = revision + 1 WHERE id = ?", first, self._run_id)
+        db.write("UPDATE runs SET design_id = ? WHERE id = ?", first, self._run_id)
 
 
 def _identity(design: Design) -> tuple[str, str]:

@@ -37,7 +37,7 @@ class Run:
     """A solve or a study, as last reported by its worker.
 
     `design_id` is a solve's best design so far, or that of a study's first point that has one.
-    `revision` rises whenever the stored study changes. `message` explains a `failure`, or a stop without a design.
+    `message` explains a `failure`, or a stop without a design.
     """
 
     id: int
@@ -64,7 +64,6 @@ class Run:
     failure: Failure
     message: str
     design_id: int | None
-    revision: int
 
     @property
     def active(self) -> bool:

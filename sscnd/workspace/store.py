@@ -6,10 +6,10 @@ from typing import Self
 
 import platformdirs
 
+from sscnd.solve.task import core_count
 from sscnd.workspace.cases import Cases, Mappings, Scenarios
 from sscnd.workspace.database import Database
 from sscnd.workspace.designs import Designs
-from sscnd.workspace.dispatch import core_count
 from sscnd.workspace.runs import Runs
 
 

@@ -4,8 +4,7 @@ import re
 
 import pytest
 
-from sscnd.report import file_name, for_csv, for_html, for_markdown, for_plotly
-from sscnd.report.escaping import for_script
+from sscnd.report.escaping import file_name, for_csv, for_html, for_markdown, for_plotly, for_script
 from tests.report.examples import ODD_NAMES
 
 NAMES = (*ODD_NAMES, "a\\b", "Xi'an", '"quoted"', "&amp;", "{% raw %} {# #}")

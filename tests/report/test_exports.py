@@ -10,8 +10,10 @@ import pandas as pd
 import pytest
 
 from sscnd.errors import InputError
-from sscnd.report import Table, csv_zip, open_workbook, to_csv, to_geojson, write_excel
+from sscnd.report import Table, csv_zip, to_geojson, write_excel
 from sscnd.report.html import comparison_report, design_report
+from sscnd.report.plain_files import to_csv
+from sscnd.report.workbook import open_workbook
 from sscnd.solve import solve
 from tests.report.examples import CHINESE, FORMULA, ODD_NAMES, odd_network, pacific, unplaced
 

@@ -1,7 +1,8 @@
 import pandas as pd
 import pytest
 
-from sscnd.report import figures, for_plotly
+from sscnd.report import figures
+from sscnd.report.escaping import for_plotly
 from sscnd.report.maps import can_map, map_html
 from sscnd.report.maps.content import gathered, map_content
 from sscnd.report.maps.make_land import land_rings

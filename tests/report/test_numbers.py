@@ -3,8 +3,8 @@ import math
 import pandas as pd
 import pytest
 
-from sscnd.report import amount, change, compact, percent, readable, relative_change, verdict
-from sscnd.report.numbers import decimals
+from sscnd.report import amount, change, compact, percent, readable
+from sscnd.report.numbers import decimals, relative_change, verdict
 
 
 @pytest.mark.parametrize(

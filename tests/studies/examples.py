@@ -1,12 +1,15 @@
 """Small cases for the trade-off studies, and their right answers by enumeration."""
 
 import itertools
+from types import SimpleNamespace
 
 import numpy as np
 from scipy.optimize import linprog
 
 from sscnd.case import make_case
 from sscnd.model import INDICATORS, Scenario
+from sscnd.studies.pool import Pool
+from sscnd.workspace.encoding import design_summary
 
 # Enough time for any machine: the searches end as soon as they have proven their answers.
 SURE = {"method": "exact", "seconds": 120, "workers": 1}
@@ -94,3 +97,8 @@ def priced(shares, scales):
 def total(prices, design):
     figures = {**design.indicators, "jobs": 1 / max(design.indicators["jobs"], 1)}
     return sum(price * figures[name] for name, price in prices.items())
+
+
+def pool_of(designs):
+    members = [SimpleNamespace(**design_summary(design)) for design in designs]
+    return Pool(members, members[0].scales)

@@ -9,6 +9,7 @@ import sscnd
 from sscnd.studies.pool import Pool
 from sscnd.workspace import Workspace
 from tests.model.by_hand import best, cheapest, small_case, throughputs
+from tests.studies.examples import pool_of
 from tests.workspace.conftest import work
 
 QUICK = {"method": "exact", "workers": 1, "seconds": 60}
@@ -94,7 +95,7 @@ def test_each_side_of_a_comparison_keeps_its_own_rule_and_the_study_says_so():
 
 
 def test_the_pool_offers_a_design_below_it_only_to_weights_without_jobs():
-    pool = Pool.of([cheapest(overflow()), best(overflow())])
+    pool = pool_of([cheapest(overflow()), best(overflow())])
     assert pool.ranking(COST_ONLY.weights).tolist() == [0, 1]
     assert pool.ranking(sscnd.Weights()).tolist() == [1]
     triangle = pool.triangle(sscnd.Weights())

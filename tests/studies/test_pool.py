@@ -1,14 +1,12 @@
-from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
-from sscnd.errors import InputError
 from sscnd.model import INDICATORS, PILLARS, Weights
 from sscnd.studies import compare
 from sscnd.studies.pool import Pool, money_values, with_money_value, with_share
-from tests.studies.examples import ONE_OF, ONE_PLANT, SURE, UNIT_SCALES, one_of_several
+from tests.studies.examples import ONE_OF, ONE_PLANT, SURE, UNIT_SCALES, one_of_several, pool_of
 
 NAMES = list(ONE_OF)
 
@@ -89,9 +87,7 @@ def test_a_share_shrinks_the_others_in_proportion():
 
 def test_a_pool_of_designs_scores_them_as_the_solver_does():
     single, triple = compare(one_of_several(), ONE_PLANT, **SURE).designs.values()
-    assert Pool.of([single, triple]).scores(ONE_PLANT.weights)[1] == pytest.approx(triple.objective)
-    with pytest.raises(InputError, match="differ"):
-        Pool.of([single, replace(triple, scenario=ONE_PLANT.with_value("changes.demand", 2))])
+    assert pool_of([single, triple]).scores(ONE_PLANT.weights)[1] == pytest.approx(triple.objective)
 
 
 @pytest.mark.parametrize("name", ["carbon", "jobs"])

@@ -79,9 +79,9 @@ def test_scenarios_are_saved_copied_renamed_and_deleted(workspace):
     scenarios = workspace.scenarios
     scenarios.save(1, ODD, Scenario())
     scenarios.save(1, ODD, CAPPED)
-    assert [scenarios.copy(1, ODD), scenarios.copy(1, ODD)] == [f"{ODD} (copy)", f"{ODD} (copy) (2)"]
-    scenarios.rename(1, f"{ODD} (copy)", " Capped ")
-    scenarios.delete(1, f"{ODD} (copy) (2)")
+    assert [scenarios.save(1, ODD, CAPPED, overwrite=False) for _ in range(2)] == [f"{ODD} (2)", f"{ODD} (3)"]
+    scenarios.rename(1, f"{ODD} (2)", " Capped ")
+    scenarios.delete(1, f"{ODD} (3)")
     assert scenarios.all(1) == {ODD: CAPPED, "Capped": CAPPED}
     assert scenarios.all(workspace.cases.add(two_plants()).id) == {}
 

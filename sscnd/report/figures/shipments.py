@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 
 from sscnd.report.escaping import for_plotly
 from sscnd.report.figures.style import styled
-from sscnd.report.labels import heading, in_unit
+from sscnd.report.labels import heading, in_unit, with_unit
 from sscnd.report.numbers import compact
 from sscnd.report.palette import BETTER, INDICATOR_COLOURS, NEUTRAL, SERIES, WORSE
 from sscnd.report.whatif.shipments import STEPS
@@ -69,5 +69,5 @@ def fit_scatter(books: Books, mode: str, currency: str) -> go.Figure:
         rate = rates[f"{prefix}base_cost"] + rates[f"{prefix}cost"] * ends
         figure.add_scatter(x=ends, y=rate, name=name, mode="lines", line=line, hoverinfo="skip")
     figure.update_xaxes(title="Distance (km)", rangemode="tozero")
-    title = for_plotly(heading("cost", currency).replace("Cost", "Paid for a tonne", 1))
+    title = for_plotly(with_unit("Paid for a tonne", currency))
     return styled(figure, 340).update_yaxes(title=title, rangemode="tozero")

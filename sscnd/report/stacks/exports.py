@@ -3,13 +3,13 @@
 import pandas as pd
 
 from sscnd.case import Case
-from sscnd.model import Design, Scenario
+from sscnd.model import Scenario
 from sscnd.report import tables
 from sscnd.report.palette import SERIES
-from sscnd.report.provenance import assumptions_table, scenario_table
+from sscnd.report.provenance import provenance_tables
 from sscnd.report.provisional import provisional_lines, provisional_sentence
 from sscnd.report.stacks.tables import stack_tables
-from sscnd.report.stacks.words import currency_of, headline
+from sscnd.report.stacks.words import headline
 from sscnd.report.workbook import Sheet, Table, Target, Workbook, open_workbook
 from sscnd.studies.study import Study
 
@@ -23,11 +23,7 @@ _DETAILS = {
 
 
 def _provenance(case: Case, scenario: Scenario, study: Study) -> list[Table]:
-    first: Design = next(iter(study.designs.values()))
-    return [
-        Table("Scenario", scenario_table(scenario, currency_of(study))),
-        Table("Assumptions", assumptions_table(case, first)),
-    ]
+    return provenance_tables(case, next(iter(study.designs.values())), scenario)
 
 
 def write_stack(case: Case, scenario: Scenario, study: Study, target: Target) -> None:
@@ -51,12 +47,10 @@ def _add_charts(workbook: Workbook, sheet: Sheet, kind: str) -> None:
         title: [name for name in sheet.frame if str(name).startswith(starts)] for title, starts in _CHARTS.items()
     }
     for position, title in enumerate(filter(charted.get, charted)):
-        chart, stages = workbook.book.add_chart({"type": kind}), sheet.cells(sheet.frame.columns[0])
+        chart, stages = workbook.chart(title, kind, legend="bottom"), sheet.cells(sheet.frame.columns[0])
         for name, colour in zip(map(str, charted[title]), SERIES, strict=False):
             look = {"line" if kind == "line" else "fill": {"color": colour}}
             chart.add_series({"name": name, "categories": stages, "values": sheet.cells(name), **look})
-        chart.set_title({"name": title, "name_font": {"size": 12}})
-        chart.set_legend({"position": "bottom"})
         sheet.add_chart(chart, position)
 
 

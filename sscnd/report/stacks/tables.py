@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from sscnd.report import tables
-from sscnd.report.labels import heading, in_unit, label, readable
+from sscnd.report.labels import heading, in_unit, label, readable, unit, with_unit
 from sscnd.report.stacks.words import currency_of
 from sscnd.report.workbook import Table
 from sscnd.studies.study import Study
@@ -30,23 +30,18 @@ def stack_tables(study: Study) -> list[Table]:
     return [Table(title, frame.dropna(axis=1, how="all")) for title, frame in made.items() if len(frame)]
 
 
-def _titled(key: str, title: str, currency: str = "") -> str:
-    """A heading with the unit of this key."""
-    return title + heading(key, currency)[len(key) :]
-
-
 def _roadmap(study: Study) -> dict[str, pd.DataFrame]:
     years, moves, currency = by_year(study), study.tables["moves"], currency_of(study)
     columns = {
         "Year": years["year"].astype(str),
         "Period": years["period"],
-        _titled("cost", "Running cost", currency): years["cost"],
-        _titled("cost", "Opening and closing", currency): years["investment"],
-        _titled("cost", "Present cost", currency): years["discount"] * (years["cost"] + years["investment"]),
-        _titled("cost", f"Cost, {KEPT}", currency): years["kept_cost"],
+        with_unit("Running cost", currency): years["cost"],
+        with_unit("Opening and closing", currency): years["investment"],
+        with_unit("Present cost", currency): years["discount"] * (years["cost"] + years["investment"]),
+        with_unit(f"Cost, {KEPT}", currency): years["kept_cost"],
         heading("carbon"): in_unit("carbon", years["carbon"]),
-        _titled("carbon", "Target"): in_unit("carbon", years["carbon_cap"]),
-        _titled("carbon", f"Carbon, {KEPT}"): in_unit("carbon", years["kept_carbon"]),
+        with_unit("Target", unit("carbon")): in_unit("carbon", years["carbon_cap"]),
+        with_unit(f"Carbon, {KEPT}", unit("carbon")): in_unit("carbon", years["kept_carbon"]),
         "Jobs": years["jobs"] if years["jobs"].any() else np.nan,
         heading("unmet_demand"): years["unmet_demand"] if years["unmet_demand"].any() else np.nan,
         f"Unmet, {KEPT} (units)": years["kept_unmet_demand"] if years["kept_unmet_demand"].any() else np.nan,
@@ -77,5 +72,7 @@ def _hedge(study: Study) -> dict[str, pd.DataFrame]:
 def _side_by_side(futures: pd.DataFrame, key: str, currency: str = "") -> dict[str, pd.Series]:
     """A figure of the hedge and of the forecast's design, where it is more than nothing."""
     name = label(key).removesuffix(" demand")
-    columns = {_titled(key, f"{name}, {side}", currency): futures[prefix + key] for side, prefix in _SIDES.items()}
+    columns = {
+        with_unit(f"{name}, {side}", unit(key, currency)): futures[prefix + key] for side, prefix in _SIDES.items()
+    }
     return {title: in_unit(key, values) for title, values in columns.items() if values.any()}

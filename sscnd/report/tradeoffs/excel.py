@@ -68,7 +68,7 @@ def write_pool(
         leeways = workbook.add_table(pool_tables.leeways(pool, weights, names))
         sites = workbook.add_table(pool_tables.sites(pool, triangle))
         mixes = workbook.add_table(pool_tables.mixes(triangle, names))
-        winners = _chart(workbook, {"type": "scatter"}, "The winner for each mix; economic has the rest of the weight")
+        winners = workbook.chart("The winner for each mix; economic has the rest of the weight", "scatter")
         across, up = (pool_tables.weight_heading(pillar) for pillar in ("environmental", "social"))
         for number, rows in enumerate(mixes.frame.groupby("Winner", sort=False).indices.values()):
             first, last = int(rows[0]), int(rows[-1])
@@ -82,7 +82,7 @@ def write_pool(
         if len(sites.frame):
             sites.add_chart(_columns(workbook, sites, pool_tables.RUNS_UNDER, SERIES[0], "Name"))
         if len(leeways.frame):
-            ranges = _chart(workbook, {"type": "line"}, "Shares between which the winner stays (%)")
+            ranges = workbook.chart("Shares between which the winner stays (%)", "line")
             for column, colour in zip(pool_tables.LEEWAY_COLUMNS, (NEUTRAL, SERIES[0], NEUTRAL), strict=True):
                 cells = {"categories": leeways.cells("Weight"), "values": leeways.cells(column)}
                 ranges.add_series(cells | _line(colour) | {"name": column, "line": {"none": True}})
@@ -96,7 +96,7 @@ def _add_comparison(workbook: Workbook, table: Table, first: Design, second: Des
     changes = pd.Series([100 * relative_change(before, after) for _, before, after in pairs])
     sheet = workbook.add_table(Table(table.title, table.frame.assign(**{_CHANGE: changes}), table.note))
     colours = [{"fill": {"color": VERDICT_COLOURS[verdict(*pair)]}} for pair in pairs]
-    chart = _chart(workbook, {"type": "bar"}, "Change in each indicator (green is better)")
+    chart = workbook.chart("Change in each indicator (green is better)", "bar")
     cells = {"categories": sheet.cells("Indicator"), "values": sheet.cells(_CHANGE)}
     chart.add_series(cells | {"points": colours, "gap": 50, "data_labels": {"value": True}})
     chart.set_y_axis({"reverse": True, "label_position": "low"})
@@ -139,7 +139,7 @@ def _curve_charts(workbook: Workbook, sheet: Sheet, study: Study) -> Iterator[An
     cost = heading("cost", currency)
     for side in dict.fromkeys((tables.side_heading(against), heading("carbon"))):
         if side in sheet.frame:
-            chart = _chart(workbook, {"type": "scatter", "subtype": "straight_with_markers"}, f"{side} against cost")
+            chart = workbook.chart(f"{side} against cost", "scatter", subtype="straight_with_markers")
             for number, (weight, span) in enumerate(rows.items()):
                 cells = {
                     "categories": sheet.cells(cost, span[0], span[-1]),
@@ -163,7 +163,7 @@ def _indicator_charts(workbook: Workbook, sheet: Sheet, study: Study) -> Iterato
     swept = tables.swept_heading(study.points[0].facts["vary"], designs[0].currency)
     for name in shared_indicators(designs):
         title = heading(name, designs[0].currency)
-        chart = _chart(workbook, {"type": "scatter", "subtype": "straight_with_markers"}, title)
+        chart = workbook.chart(title, "scatter", subtype="straight_with_markers")
         chart.add_series(
             {"categories": sheet.cells(swept), "values": sheet.cells(title)} | _line(INDICATOR_COLOURS[name])
         )
@@ -176,16 +176,9 @@ def _columns_by_indicator(workbook: Workbook, sheet: Sheet, designs: Sequence[De
 
 
 def _columns(workbook: Workbook, sheet: Sheet, column: str, colour: str, by: str = tables.DESIGN) -> Any:
-    chart = _chart(workbook, {"type": "column"}, column)
+    chart = workbook.chart(column, "column")
     cells = {"categories": sheet.cells(by), "values": sheet.cells(column)}
     chart.add_series(cells | {"fill": {"color": colour}, "gap": 50})
-    return chart
-
-
-def _chart(workbook: Workbook, kind: dict[str, str], title: str) -> Any:
-    chart = workbook.book.add_chart(kind)
-    chart.set_title({"name": title, "name_font": {"size": 12}})
-    chart.set_legend({"none": True})
     return chart
 
 

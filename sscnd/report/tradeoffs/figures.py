@@ -49,8 +49,8 @@ def change_bars(first: Design, second: Design) -> go.Figure:
     return figure.update_xaxes(title="Change (%)", range=[low - room * (low < 0), high + room], zeroline=True)
 
 
-def curves(study: Study, side: str | None = None, chosen: str | None = None, budget: float | None = None) -> go.Figure:
-    """Cost across, and up the study's own side or the indicator `side`. `budget` is a cost to draw a line at."""
+def curves(study: Study, side: str | None = None, chosen: str | None = None) -> go.Figure:
+    """Cost across, and up the study's own side or the indicator `side`."""
     if not study.points:
         return message("The first points are on their way.")
     against, currency = study.points[0].facts["against"], _design(study.points[0]).currency
@@ -91,8 +91,6 @@ def curves(study: Study, side: str | None = None, chosen: str | None = None, bud
             figure.add_annotation(x=x, y=y, text="Knee", ax=30, ay=30 if side == "jobs" else -30, standoff=12)
         if point.key == chosen:
             figure.add_shape(ring(x, y))
-    if budget is not None:
-        figure.add_vline(budget, line={"color": NEUTRAL, "dash": "dot"}, annotation_text="Budget")
     figure = styled(figure, 420).update_layout(dragmode=False)
     return figure.update_xaxes(title=for_plotly(heading("cost", currency))).update_yaxes(
         title=tables.side_heading(side)
@@ -127,7 +125,7 @@ def marginal_bars(study: Study) -> go.Figure:
     )
 
 
-def sweep_panels(study: Study, chosen: str | None = None) -> go.Figure:
+def sweep_panels(study: Study) -> go.Figure:
     """A small chart for each indicator, against the swept value."""
     designs = list(study.designs.values())
     if not designs:
@@ -151,10 +149,7 @@ def sweep_panels(study: Study, chosen: str | None = None) -> go.Figure:
             x=[x for x, _ in placed],
             y=values,
             mode="lines+markers" if numbers else "markers",
-            marker={
-                "color": INDICATOR_COLOURS.get(name, WORSE),
-                "size": [15 if p.key == chosen else 9 for _, p in placed],
-            },
+            marker={"color": INDICATOR_COLOURS.get(name, WORSE), "size": 9},
             customdata=[[p.key, _hover(p, designs[0]) if p.design else ""] for _, p in placed],
             hovertemplate=HOVER,
             showlegend=False,

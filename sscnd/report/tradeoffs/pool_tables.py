@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sscnd.model import INDICATORS, PILLARS, Weights
-from sscnd.report.labels import heading, label, readable
+from sscnd.report.labels import label, readable, with_unit
 from sscnd.report.numbers import amount
 from sscnd.report.tradeoffs.sentences import one_unit
 from sscnd.report.workbook import Table
@@ -45,7 +45,7 @@ def money_sentence(pool: Pool, weights: Weights, currency: str) -> str:
 def money(pool: Pool, weights: Weights, currency: str) -> Table:
     values = _money_values(pool, weights)
     gains = [f"One {one_unit(name)[0]} {'more' if name == 'jobs' else 'less'}" for name in values]
-    worth = heading("cost", currency).replace("Cost", "Worth")
+    worth = with_unit("Worth", currency)
     frame = pd.DataFrame({"Gain": gains, worth: list(values.values())})
     note = (
         "The extra cost, in one period, that these weights accept for each gain, on top of any carbon price. "

@@ -8,7 +8,7 @@ import pandas as pd
 
 from sscnd.model import PILLARS, Design
 from sscnd.model.design import setups_of
-from sscnd.report.labels import heading, label, readable, rule_label
+from sscnd.report.labels import heading, label, readable, rule_label, with_unit
 from sscnd.report.numbers import change, is_number, relative_change
 from sscnd.report.tradeoffs.pool_tables import weight_heading
 from sscnd.report.tradeoffs.sentences import CURVES, PAIRS, headline, one_unit, side_label, site_changes, trade_sentence
@@ -88,7 +88,7 @@ def side_heading(against: str) -> str:
 def marginal_heading(against: str, currency: str) -> str:
     """The heading of the cost of one further unit, from the point before."""
     words = f"Cost of each further {one_unit(against)[0]} {'created' if against == 'jobs' else 'avoided'}"
-    return f"{words} ({currency})" if currency else words
+    return with_unit(words, currency)
 
 
 def marginal_cost(point: Point) -> float | None:
@@ -110,7 +110,7 @@ def swept_heading(key: str, currency: str) -> str:
     words = ": ".join([rule_label(name) if section == "rules" else label(name), *inner])
     words += " weight" if section == "weights" else ", change" if measure_of(key) == CHANGE else ""
     shown_in = f"{currency * name.endswith(('cost', 'price')) * (section == 'rules')} {measure_of(key).unit}".strip()
-    return f"{words} ({shown_in})" if shown_in else words
+    return with_unit(words, shown_in)
 
 
 def side_value(point: Point, study: Study) -> float:

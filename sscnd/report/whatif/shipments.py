@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from sscnd.report.labels import heading, readable
+from sscnd.report.labels import readable, with_unit
 from sscnd.report.numbers import amount, by_how_much, compact, compared, percent, relative_change
 from sscnd.report.sentences import counted
 from sscnd.report.whatif.words import money
@@ -81,11 +81,8 @@ def fit_sentence(rates: pd.Series, currency: str) -> str:
 
 
 def books_tables(books: Books, currency: str) -> list[Table]:
-    def money_heading(title: str) -> str:
-        return heading("cost", currency).replace("Cost", title, 1)
-
     def shown(rows: pd.DataFrame) -> pd.DataFrame:
-        titles = {name: money_heading(name.capitalize()) for name in ("paid", "modelled", "difference")}
+        titles = {name: with_unit(name.capitalize(), currency) for name in ("paid", "modelled", "difference")}
         part = 100 * rows["difference"] / rows["paid"].where(rows["paid"] > 0)
         return readable(rows.rename(columns=titles).assign(**{"Difference (%)": part}))
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pandas as pd
 
 from sscnd.model import INDICATORS, Design, Scenario
-from sscnd.report.labels import counted_in, heading, in_unit, label, readable
+from sscnd.report.labels import counted_in, heading, in_unit, label, readable, with_unit
 from sscnd.report.numbers import change, verdict
 from sscnd.report.provenance import scenario_table
 from sscnd.report.service import service_table
@@ -132,9 +132,9 @@ def _cost_to_serve(study: Study, design: Design) -> Iterator[Table]:
     rows = rows.drop(columns=[name for name in rows.columns[2:] if not rows[name].any()])
     headings = {
         "quantity": "Delivered (units)",
-        "cost_per_unit": _priced("Cost of a unit", money),
+        "cost_per_unit": with_unit("Cost of a unit", money),
         "carbon_per_unit": "Carbon of a unit (kg CO₂)",
-        "carbon_price_cost": _priced("Carbon price", money),
+        "carbon_price_cost": with_unit("Carbon price", money),
     }
     yield Table("Cost to serve", _without_blank_columns(readable(rows.rename(columns=headings), money)))
     scopes = study.tables["scopes"]
@@ -147,10 +147,6 @@ def _cost_to_serve(study: Study, design: Design) -> Iterator[Table]:
     yield Table("Carbon by scope", readable(pd.DataFrame(shown)).head(len(scopes) if total else 0))
 
 
-def _priced(title: str, currency: str) -> str:
-    return f"{title} ({currency})" if currency else title
-
-
 def _bottlenecks(study: Study, design: Design) -> Iterator[Table]:
     limits, money = study.tables["limits"], design.currency
     measures, eased = limits["limit"].map(limit_measure), limits["score_gained"].notna()
@@ -161,8 +157,8 @@ def _bottlenecks(study: Study, design: Design) -> Iterator[Table]:
         "For": limits["item"],
         "Level": list(map(in_unit, measures, limits["level"])),
         "Eased by": limits["limit"].map(lambda kind: limit_step(kind, money)).where(eased, "Needs other sites"),
-        _priced("Worth", money): limits["worth"],
-        _priced("Cost saved", money): limits["cost_saved"],
+        with_unit("Worth", money): limits["worth"],
+        with_unit("Cost saved", money): limits["cost_saved"],
         "Carbon saved (kg CO₂)": limits["carbon_saved"].where(limits["carbon_saved"].any() & eased),
     }
     yield Table("Bottlenecks", _without_blank_columns(readable(pd.DataFrame(columns))))

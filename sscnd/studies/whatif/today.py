@@ -1,4 +1,4 @@
-"""The baseline: the network of today, and a design's change against them."""
+"""The baseline: the network of today, and a design's change against it."""
 
 import math
 from collections.abc import Callable

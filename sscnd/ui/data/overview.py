@@ -13,7 +13,7 @@ from sscnd.report import compact, for_html, for_markdown, label
 from sscnd.report.palette import TIER_COLOURS
 from sscnd.report.sentences import counted
 from sscnd.ui.cards import NO_CURRENCY
-from sscnd.ui.data.readiness import checkup
+from sscnd.ui.checkup import checkup
 from sscnd.ui.maps import network_map
 from sscnd.ui.messages import bullets, list_box
 

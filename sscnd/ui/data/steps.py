@@ -4,6 +4,8 @@ from collections.abc import Callable, Hashable, Mapping
 
 import streamlit as st
 
+from sscnd.ui.tabs import show_tabs
+
 QUESTIONS, UNDERSTOOD = "Questions", "What was understood"
 _TAB, _STAGE = "data_tab", "data_stage"
 
@@ -17,7 +19,4 @@ def show_steps(
     st.session_state[_STAGE] = stage
     if to_questions or has_moved_on or on_show not in views:
         st.session_state[_TAB] = QUESTIONS if QUESTIONS in views and (has_questions or to_questions) else UNDERSTOOD
-    for tab, view in zip(st.tabs(list(views), key=_TAB, on_change="rerun"), views.values(), strict=True):
-        if tab.open:
-            with tab:
-                view()
+    show_tabs(_TAB, views)

@@ -5,7 +5,7 @@ from sscnd.ui.design.map_view import map_view
 from sscnd.ui.design.run_list import run_list
 from sscnd.ui.design.service_view import service_view
 from sscnd.ui.design.solving import solve_form, solve_progress
-from sscnd.ui.design.summary import design_summary, selected_summary, show_verdict
+from sscnd.ui.design.summary import design_summary, selected_summary
 from sscnd.ui.design.views import assumptions, breakdowns, decision_tables, flow_view
 
 __all__ = [
@@ -20,7 +20,6 @@ __all__ = [
     "run_list",
     "selected_summary",
     "service_view",
-    "show_verdict",
     "solve_form",
     "solve_progress",
 ]

@@ -1,6 +1,5 @@
 """The files that a design can be taken away as. Each is built only when its button is pressed."""
 
-import io
 import json
 from collections.abc import Callable, Iterable
 from copy import copy
@@ -11,6 +10,7 @@ import streamlit as st
 from sscnd.report import Table, csv_zip, file_name, to_geojson
 from sscnd.report.excel import write_judged
 from sscnd.report.html.design import judged_report
+from sscnd.report.workbook import in_memory
 from sscnd.ui.desk import Desk
 from sscnd.ui.yardsticks import yardsticks_of
 
@@ -33,9 +33,7 @@ def downloads(desk: Desk, explain: Callable[[Desk], Iterable[Table]] | None) -> 
         return explain(desk) if explain else ()
 
     def workbook() -> bytes:
-        buffer = io.BytesIO()
-        write_judged(case, design, yardsticks_of(desk, desk.design_id), buffer, extra())
-        return buffer.getvalue()
+        return in_memory(lambda to: write_judged(case, design, yardsticks_of(desk, desk.design_id), to, extra()))
 
     def page() -> str:
         return judged_report(case, design, yardsticks_of(desk, desk.design_id), extra())

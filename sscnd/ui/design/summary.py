@@ -12,14 +12,14 @@ from sscnd.studies.whatif.yardsticks import Yardsticks
 from sscnd.ui.cards import indicator_cards
 from sscnd.ui.controls import design_title
 from sscnd.ui.desk import Desk
+from sscnd.ui.messages import warn_of_shortage
 from sscnd.ui.provisional import mark_provisional
 from sscnd.ui.yardsticks import yardsticks_of
 from sscnd.workspace import NotFoundError
 
 
 def show_warnings(design: Design) -> None:
-    if shortage := shortage_sentence(design):
-        st.warning(for_markdown(shortage), icon=":material/production_quantity_limits:")
+    warn_of_shortage(shortage_sentence(design))
     mark_provisional([design])
 
 

@@ -4,11 +4,7 @@ import pandas as pd
 import streamlit as st
 
 from sscnd.model import Design
-from sscnd.report import (
-    for_markdown,
-    scenario_table,
-    tables,
-)
+from sscnd.report import for_markdown, scenario_table, tables
 from sscnd.report.figures import breakdown_bars, sankey, utilisation_bars
 from sscnd.report.provenance import assumptions_table
 from sscnd.report.sentences import spreading_sentence

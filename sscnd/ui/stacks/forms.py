@@ -9,6 +9,7 @@ import streamlit as st
 from sscnd.model.indicators import KG_PER_TONNE
 from sscnd.model.stages import Future, Period
 from sscnd.report import for_markdown
+from sscnd.report.labels import with_unit
 from sscnd.studies.stacks.drafting import RUNS_ON, USUAL_DISCOUNT, Outlook, large_sites, made_futures
 from sscnd.studies.swept import PER_CENT
 from sscnd.ui.desk import Desk
@@ -42,8 +43,7 @@ def _number(desk: Desk, label: str, span: tuple[Any, ...], about: str, width: in
 
 
 def _priced(title: str, desk: Desk, per: str = "") -> str:
-    unit = f"{desk.case.settings.currency} {per}".strip()
-    return f"{title} ({for_markdown(unit)})" if unit else title
+    return with_unit(title, for_markdown(f"{desk.case.settings.currency} {per}"))
 
 
 def periods_form(desk: Desk) -> None:

@@ -1,4 +1,4 @@
-"""The parts of the Compare, Pareto and Weights pages."""
+"""The parts of the Compare, Pareto, Weights and Sweep pages."""
 
 from sscnd.ui.tradeoffs.comparing import bottom_line_view, many_view, two_view
 from sscnd.ui.tradeoffs.curves import budget_view, carbon_view, curve_view

@@ -13,6 +13,7 @@ from sscnd.report.tradeoffs.sentences import doubt_sentence, shortage_warning
 from sscnd.ui.charts import chart, table
 from sscnd.ui.controls import design_picker, full_title, solver_settings, titles_of_all_cases
 from sscnd.ui.desk import Desk
+from sscnd.ui.messages import warn_of_shortage
 from sscnd.ui.navigation import page_link
 from sscnd.ui.provisional import mark_provisional
 from sscnd.ui.tradeoffs.picking import design_buttons, design_rows, figures_of, map_of, workbook_button
@@ -144,8 +145,7 @@ def _comparable(desk: Desk, ids: Sequence[int]) -> bool:
     ]
     if any(each != counted[0] for each in counted):
         st.caption("These designs were solved for different demand or prices, which explains part of the difference.")
-    if warning := shortage_warning(designs):
-        st.warning(for_markdown(warning), icon=":material/production_quantity_limits:")
+    warn_of_shortage(shortage_warning(designs))
     return True
 
 

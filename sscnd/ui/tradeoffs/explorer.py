@@ -3,7 +3,6 @@
 from collections import Counter
 from dataclasses import dataclass, field, replace
 from functools import partial
-from io import BytesIO
 
 import streamlit as st
 from plotly.graph_objects import Figure
@@ -13,6 +12,7 @@ from sscnd.report import for_markdown
 from sscnd.report.provisional import provisional_sentence
 from sscnd.report.sentences import counted
 from sscnd.report.tradeoffs import explorer, pool_tables, write_pool
+from sscnd.report.workbook import Target
 from sscnd.studies.pool import Pool
 from sscnd.ui.charts import table
 from sscnd.ui.controls import design_title
@@ -22,6 +22,7 @@ from sscnd.ui.messages import errors_as_messages
 from sscnd.ui.provisional import mark_provisional
 from sscnd.ui.runs import current_run, launch, run_panel
 from sscnd.ui.scales import known_scales
+from sscnd.ui.tabs import show_tabs
 from sscnd.ui.tradeoffs.picking import design_buttons, design_chart, design_rows, figures_of, show_peek, workbook_button
 from sscnd.ui.tradeoffs.studies import start_study
 from sscnd.ui.weights import weight_sliders
@@ -116,13 +117,10 @@ def _explore(desk: Desk, known: _Known) -> None:
             "In money": _money,
             "Ranking": _ranking,
         }
-        for tab, view in zip(st.tabs(list(views), key="explorer_tab", on_change="rerun"), views.values(), strict=True):
-            if tab.open:
-                with tab:
-                    view(desk, known, weights)
+        show_tabs("explorer_tab", views, desk, known, weights)
 
 
-def _write_ranking(desk: Desk, known: _Known, weights: Weights, target: BytesIO) -> None:
+def _write_ranking(desk: Desk, known: _Known, weights: Weights, target: Target) -> None:
     winner = desk.load_design(known.ids[known.pool.ranking(weights)[0]])
     write_pool(known.pool, weights, known.names, known.currency, target, provisional_sentence([winner]))
 

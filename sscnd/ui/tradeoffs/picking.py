@@ -1,8 +1,8 @@
 """Clicking a design in a chart or a table, and what can then be done with it."""
 
-import io
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -12,12 +12,14 @@ from plotly.graph_objects import Figure
 from sscnd.model import Design
 from sscnd.report import file_name, for_markdown, shortage_sentence
 from sscnd.report.excel import write_judged
+from sscnd.report.workbook import Target, in_memory
 from sscnd.ui.cards import indicator_cards
 from sscnd.ui.charts import chart, table
 from sscnd.ui.controls import full_title
 from sscnd.ui.desk import Desk
 from sscnd.ui.fragments import minding_deletions
 from sscnd.ui.maps import network_map
+from sscnd.ui.messages import warn_of_shortage
 from sscnd.ui.navigation import open_design
 from sscnd.ui.provisional import mark_provisional
 from sscnd.ui.yardsticks import yardsticks_of
@@ -38,7 +40,7 @@ def design_chart(desk: Desk, figure: Figure, key: str, ids: Mapping[Any, int], p
     chart(figure, key, on_select=clicked, selection_mode="points")
 
 
-def design_rows(desk: Desk, frame: pd.DataFrame, key: str, ids: Sequence[int | None], **options: Any) -> None:
+def design_rows(desk: Desk, frame: pd.DataFrame, key: str, ids: Sequence[int | None]) -> None:
     """A table with a design in each row, which a click opens."""
     key = _fresh(key)
 
@@ -46,7 +48,7 @@ def design_rows(desk: Desk, frame: pd.DataFrame, key: str, ids: Sequence[int | N
         if cells := st.session_state[key]["selection"]["cells"]:
             _pick(desk, ids[cells[0][0]], peek=True)
 
-    table(frame, key=key, on_select=clicked, selection_mode="single-cell", **options)
+    table(frame, key=key, on_select=clicked, selection_mode="single-cell")
 
 
 def show_peek(desk: Desk) -> None:
@@ -64,29 +66,24 @@ def design_buttons(desk: Desk, design_id: int, key: str) -> None:
     name = f"{info.case_name} - run {info.run_id} - {info.label}"
     about = "This one design as an Excel workbook. The Export page has other formats."
 
-    def write(target: io.BytesIO) -> None:
+    def write(target: Target) -> None:
         write_judged(case, design, yardsticks_of(desk, design_id), target)
 
     workbook_button("Export this design", name, write, f"{key}_export", about)
 
 
-def workbook_button(label: str, name: str, write: Callable[[io.BytesIO], None], key: str, about: str) -> None:
-    def build() -> bytes:
-        write(buffer := io.BytesIO())
-        return buffer.getvalue()
-
-    file = file_name(name, "xlsx")
+def workbook_button(label: str, name: str, write: Callable[[Target], None], key: str, about: str) -> None:
+    build, file = partial(in_memory, write), file_name(name, "xlsx")
     st.download_button(label, build, file, key=key, help=about, on_click="ignore", icon=":material/download:")
 
 
 def figures_of(design: Design, against: Design | None = None) -> None:
-    if shortage := shortage_sentence(design):
-        st.warning(for_markdown(shortage), icon=":material/production_quantity_limits:")
+    warn_of_shortage(shortage_sentence(design))
     indicator_cards(design, None if against is design else against)
 
 
-def map_of(desk: Desk, design_id: int, key: str, height: int = 480) -> None:
-    network_map(desk.case_of(design_id), desk.load_design(design_id), key=key, height=height)
+def map_of(desk: Desk, design_id: int, key: str) -> None:
+    network_map(desk.case_of(design_id), desk.load_design(design_id), key=key, height=480)
 
 
 def _fresh(key: str) -> str:

@@ -13,10 +13,11 @@ from sscnd.studies.pool import Pool
 from sscnd.studies.timing import FULL_SECONDS
 from sscnd.ui.controls import solver_settings
 from sscnd.ui.desk import Desk
-from sscnd.ui.messages import errors_as_messages
+from sscnd.ui.messages import errors_as_messages, warn_of_shortage
 from sscnd.ui.provisional import mark_provisional
 from sscnd.ui.rule_names import in_page_words
 from sscnd.ui.runs import current_run, launch, run_panel, watch
+from sscnd.ui.tabs import show_tabs
 from sscnd.ui.tradeoffs.picking import design_rows, show_peek, workbook_button
 from sscnd.workspace import Run, StoredStudy
 
@@ -30,11 +31,8 @@ Draw = Callable[[Desk, Run, StoredStudy], None]
 
 
 def show_views(desk: Desk, key: str, views: Mapping[str, Callable[[Desk], None]]) -> None:
-    """A tab for each view. Only the open one is drawn."""
-    for tab, view in zip(st.tabs(list(views), key=key, on_change="rerun"), views.values(), strict=True):
-        if tab.open:
-            with tab:
-                view(desk)
+    """Tabs whose designs open in a dialog when clicked."""
+    show_tabs(key, views, desk)
     show_peek(desk)
 
 
@@ -90,8 +88,7 @@ def findings(desk: Desk, run: Run, stored: StoredStudy) -> None:
     """What a finished study found. Open questions and unmet demand are shown from the start."""
     mark_provisional(stored.study.designs.values())
     warning = shortage_warning(list(stored.study.designs.values()))
-    if warning:
-        st.warning(for_markdown(warning), icon=":material/production_quantity_limits:")
+    warn_of_shortage(warning)
     if not run.active:
         *found, sureness = (for_markdown(sentence) for sentence in headline(stored.study) if sentence != warning)
         sureness = f":orange[:material/warning: {sureness}]" if is_rough(stored.study) else f":gray[{sureness}]"

@@ -1,4 +1,4 @@
-"""The parts of the Scenario and Explain pages, and those that the Network and Export pages borrow."""
+"""The parts of the Scenario, Today and Explain pages, and those that the Network and Export pages borrow."""
 
 from sscnd.ui.whatif.answers import explanation_tables
 from sscnd.ui.whatif.site_actions import site_actions

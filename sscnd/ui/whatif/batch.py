@@ -14,8 +14,9 @@ from sscnd.ui.charts import table
 from sscnd.ui.controls import solver_settings
 from sscnd.ui.desk import Desk
 from sscnd.ui.fragments import polling
-from sscnd.ui.messages import errors_as_messages, show_error
+from sscnd.ui.messages import errors_as_messages, show_error, warn_of_shortage
 from sscnd.ui.navigation import open_design
+from sscnd.ui.provisional import mark_provisional
 from sscnd.ui.runs import POLL_SECONDS, failure_text
 from sscnd.ui.whatif.saved import DEFAULT
 from sscnd.workspace import Run
@@ -33,6 +34,9 @@ def batch_view(desk: Desk) -> None:
     if len(scenarios) == 1:
         st.info("Set some rules or changes and save them as a scenario. Then solve several here, side by side.")
         return
+    with st.container():
+        solved = {run.design_id for run in _latest_runs(desk, scenarios).values() if run.design_id}
+        mark_provisional(map(desk.load_design, sorted(solved)))
     picker, action = st.columns([3, 1], vertical_alignment="bottom")
     chosen = picker.multiselect("Scenarios to solve", scenarios, list(scenarios), help="Each gets a run of its own.")
     settings = solver_settings("solve")
@@ -84,9 +88,7 @@ def _live_results(desk: Desk, scenarios: dict[str, Scenario]) -> None:
 def _final_results(desk: Desk, runs: dict[str, Run]) -> None:
     designs = {name: run.design_id for name, run in runs.items() if run.design_id}
     if short := [name for name, design_id in designs.items() if desk.workspace.designs.info(design_id).unmet_demand]:
-        st.warning(
-            for_markdown(f"Demand is left unmet in: {', '.join(short)}."), icon=":material/production_quantity_limits:"
-        )
+        warn_of_shortage(f"Demand is left unmet in: {', '.join(short)}.")
     table(_results(desk, runs))
     with st.container(horizontal=True):
         for name, design_id in designs.items():

@@ -65,7 +65,7 @@ def service_view(desk: Desk) -> None:
         about = "Each customer gets all its products from one site. The search takes longer."
         switch_field(desk, "single_sourcing", rule_label("single_sourcing"), about)
         about = "No fractions are bought, made or shipped, and demand is rounded up. Worth it only for small numbers."
-        switch_field(desk, "whole_units", "Whole units only", about)
+        switch_field(desk, "whole_units", rule_label("whole_units"), about)
     with right:
         about = "Lets demand go unmet, at this cost for each unit. Count the lost sale and any penalty."
         title = _in_money(desk, rule_label("shortage_cost"), "a unit")

@@ -128,7 +128,19 @@ def _upload(desk: Desk, key: str) -> None:
     desk.use_scenario(desk.scenario, desk.scenario_name)  # a new revision, which empties the uploader
 
 
-def scenario_summary(desk: Desk) -> None:
+def beside_summary(*editors: Callable[[Desk], None]) -> Callable[[Desk], None]:
+    def view(desk: Desk) -> None:
+        left, right = st.columns([5, 2], gap="medium")
+        with left:
+            for editor in editors:
+                editor(desk)
+        with right:
+            _summary(desk)
+
+    return view
+
+
+def _summary(desk: Desk) -> None:
     """The current scenario in a few lines, what in it does not fit the case, and the button that solves it."""
     scenario = desk.scenario
     settings = scenario_table(scenario, desk.case.settings.currency).to_numpy()

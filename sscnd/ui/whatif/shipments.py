@@ -9,6 +9,7 @@ from sscnd.case.gaps.shipments import DEMAND
 from sscnd.report import amount, for_markdown, shortage_sentence, write_excel
 from sscnd.report.figures.shipments import fit_scatter
 from sscnd.report.whatif.shipments import books_sentences, books_tables, findings_table, fit_sentence, flows_sentence
+from sscnd.report.workbook import Target
 from sscnd.studies.whatif.shipped.books import Books, check_books, with_fitted_rates
 from sscnd.studies.whatif.shipped.findings import FILLED, LEFT_OUT
 from sscnd.studies.whatif.today import Today, has_today, waterfall
@@ -78,9 +79,9 @@ def _findings(desk: Desk, info: CaseInfo, today: Today) -> None:
         if differs.any() and st.button("Take the demand from the shipments", help=about):
             _store(desk, info, edit_case(case, {}, {DEMAND: "yes"}))
 
-        def write(target: object) -> None:
+        def write(target: Target) -> None:
             books = books_tables(_books(desk.workspace.cases, info), currency) if len(case.shipments) else []
-            write_excel(case, today.design, target, [findings_table(findings)] * bool(len(findings)) + books)  # type: ignore[arg-type]
+            write_excel(case, today.design, target, [findings_table(findings)] * bool(len(findings)) + books)
 
         about = "Today's network, the findings, and the freight against the books."
         workbook_button("Export today", f"{info.name} - today", write, "today_workbook", about)

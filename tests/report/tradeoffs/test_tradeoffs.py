@@ -21,8 +21,7 @@ from sscnd.report.tradeoffs import (
     write_study,
 )
 from sscnd.studies import Study, carbon_curves, compare, pareto, sweep, weight_grid
-from sscnd.studies.pool import Pool
-from tests.studies.examples import ONE_PLANT, SURE, one_of_several
+from tests.studies.examples import ONE_PLANT, SURE, one_of_several, pool_of
 
 
 @pytest.fixture(scope="module")
@@ -133,7 +132,7 @@ def test_every_marker_names_its_point(studies):
 
 def test_names_stay_text_in_the_explorer_and_in_workbooks(studies):
     designs, names = list(studies["pareto"].designs.values()), ["=1+1", "<b>%{x}</b>", "C", "D"]
-    pool = Pool.of(designs)
+    pool = pool_of(designs)
     triangle = pool.triangle(Weights())
     charts = [
         explorer.triangle_chart(triangle, Weights(), names),
@@ -151,7 +150,7 @@ def test_names_stay_text_in_the_explorer_and_in_workbooks(studies):
 
 
 def test_the_weights_in_money(studies):
-    pool = Pool.of(studies["pareto"].designs.values())
+    pool = pool_of(studies["pareto"].designs.values())
     assert pool_tables.money_sentence(pool, Weights(), "EUR") == "These weights value a tonne of CO₂ at 600 EUR."
     assert "any sum" in pool_tables.money_sentence(pool, Weights(economic=0), "EUR")
 
