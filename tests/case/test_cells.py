@@ -2,7 +2,7 @@ import datetime
 
 import pytest
 
-from sscnd.case import read_uploads
+from sscnd.case import CaseError, read_uploads
 from tests.case.helpers import plant, problems, read, refusal, said, uploads, with_sheet
 
 
@@ -53,6 +53,15 @@ def test_pasted_coordinates_are_no_evidence_in_a_semicolon_file():
 def test_a_flat_map_follows_the_decimal_mark(x, demand, km):
     case = read({"x_and_y": "km"}, plants="name;X;Y\nA;0;0", customers=f"name;X;Y;demand\nB;{x};0;{demand}")
     assert case.lanes["distance"].tolist() == [km]
+
+
+@pytest.mark.parametrize("x", ["1.250", "", "east"])
+def test_a_point_of_a_flat_map_that_cannot_be_read_is_refused_at_its_cell(x):
+    with pytest.raises(CaseError) as caught:
+        read({"x_and_y": "km"}, plants="name;X;Y\nA;0;0", customers=f"name;X;Y;demand\nB;3;4;2\nC;{x};0;2\nD;1;1;1")
+    assert [(problem.file, problem.row, problem.value) for problem in caught.value.problems] == [
+        ("customers.csv", 3, x)
+    ]
 
 
 def test_a_column_with_both_decimal_marks_is_refused():

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from sscnd.case.cells.draft import Draft, as_text
-from sscnd.case.cells.numbers import COMMA, POINT, decimal_marks, parse_degrees, parse_figure
+from sscnd.case.cells.numbers import COMMA, POINT, Figure, decimal_marks, parse_degrees, parse_figure
 from sscnd.case.cells.units import KM_PER_MILE
 from sscnd.case.checks.settings import setting_meant
 from sscnd.case.cities import find_cities
@@ -14,7 +14,7 @@ from sscnd.case.periods import ALL, MOST_PERIODS
 from sscnd.case.problems import ANSWERS, Findings
 from sscnd.case.questions import Choice, Entry, Question
 from sscnd.case.roles.doubts import IGNORE
-from sscnd.case.rows import among, are_first, distinct, mapped, objects
+from sscnd.case.rows import Rows, among, are_first, distinct, mapped, objects
 from sscnd.case.schema import DETAILS, TABLES, TIER_TABLES
 from sscnd.case.words import fold, listing
 
@@ -43,28 +43,41 @@ def date_the_rows(drafts: list[Draft], findings: Findings) -> list[Draft]:
     return [draft.where(among(named[id(draft)], kept)) if id(draft) in named else draft for draft in drafts]
 
 
-def _plane_points(draft: Draft) -> np.ndarray:
+def _plane_points(draft: Draft, findings: Findings) -> np.ndarray:
     """X and Y as complex numbers, under the decimal mark that they prove or, failing that, their sheet does."""
-    figures = [parse_figure(cell) for axis in "xy" for cell in draft.asides[axis]]
-    marks = set(decimal_marks(figures)) or replace(draft).marks  # of a copy: a draft keeps them, and may yet change
-    mark = COMMA if marks == {COMMA} else POINT
-    x, y = np.array([figure and figure.value(mark) for figure in figures], dtype=float).reshape(2, -1)
-    return x + 1j * y
+    figures = {axis: [parse_figure(cell) for cell in draft.asides[axis]] for axis in "xy"}
+    # Of a copy: a draft keeps its marks, and may yet change.
+    marks = set(decimal_marks([*figures["x"], *figures["y"]])) or replace(draft).marks
+    marks = marks or ({POINT} if draft.delimiter == COMMA else {POINT, COMMA})
+    point, is_first = np.zeros(len(draft.rows), dtype=complex), are_first(draft.cells["name"])
+    for axis, direction in (("x", 1), ("y", 1j)):
+        readings = [_readings(figure, marks) for figure in figures[axis]]
+        unread = np.array([len(each) != 1 for each in readings], dtype=bool) & is_first
+        cells = Rows({axis: draft.asides[axis], "_row": draft.rows, "_source": objects([draft.source] * len(unread))})
+        message = f'"{{}}" cannot be read for certain as this place\'s {axis.upper()}.'
+        findings.refuse(cells.where(unread), axis, message, "Enter a number, with no thousands separator.")
+        point += direction * np.array([max(each, default=0.0) for each in readings], dtype=float)
+    return point
 
 
-def _plane_lanes(drafts: list[Draft], kilometres: float) -> list[Draft]:
+def _readings(figure: Figure | None, marks: set[str]) -> set[float]:
+    return {value for mark in marks if figure and (value := figure.value(mark)) is not None}
+
+
+def _plane_lanes(drafts: list[Draft], kilometres: float, findings: Findings) -> list[Draft]:
     """Straight lines between each tier and the next."""
     tiers = []
     for table in TIER_TABLES:
         if parts := [draft for draft in drafts if draft.table == table]:
             names = np.concatenate([draft.cells["name"] for draft in parts])
             first = are_first(names)
-            tiers.append((table, names[first], np.concatenate([_plane_points(draft) for draft in parts])[first]))
+            points = np.concatenate([_plane_points(draft, findings) for draft in parts])
+            tiers.append((table, names[first], points[first]))
     lanes = []
     for (start, names, points), (end, others, targets) in pairwise(tiers):
         cells = {"from": names.repeat(len(others)), "to": np.tile(others, len(names))}
         distance = np.abs(points[:, None] - targets).ravel() * kilometres
-        cells |= {"distance": np.where(np.isnan(distance), "", distance.astype(object))}
+        cells |= {"distance": distance.astype(object)}
         cells |= {"leg": np.full(len(distance), f"{start[:-1]}-{end[:-1]}", dtype=object)}
         lanes.append(Draft("lanes", ANSWERS, np.zeros(len(distance), dtype=int), cells))
     return lanes
@@ -111,9 +124,8 @@ def read_x_and_y(drafts: list[Draft], findings: Findings) -> list[Draft]:
     answer = findings.choose(question)
     for draft in having if answer == "degrees" else ():
         draft.cells |= {"longitude": draft.asides["x"], "latitude": draft.asides["y"]}
-    return drafts + (
-        _plane_lanes(having, {"km": 1.0, "miles": KM_PER_MILE}[answer]) if answer in ("km", "miles") else []
-    )
+    kilometres = {"km": 1.0, "miles": KM_PER_MILE}.get(answer)
+    return drafts + (_plane_lanes(having, kilometres, findings) if kilometres else [])
 
 
 def start_somewhere(drafts: list[Draft], findings: Findings) -> list[Draft]:
