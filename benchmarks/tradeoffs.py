@@ -97,7 +97,7 @@ def ranking(_):
     pool = Pool(members, scales)
 
     def draw(weights):
-        explorer.triangle_chart(pool.triangle(weights), weights, names).to_json()
+        explorer.triangle_chart(pool.triangle(weights), names).to_json()
         explorer.leeway_bars(pool.leeways(weights), names)
 
     steps = {

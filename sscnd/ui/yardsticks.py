@@ -74,4 +74,6 @@ def _judged(
     workspace: Workspace, case: Case, design: Design, cheapest: Design | None, baseline: int | None
 ) -> Yardsticks:
     stored = workspace.runs.study(baseline) if baseline else None
-    return yardsticks(case, design, cheapest, stored.study if stored else None)
+    # Version 0.1 stored no waterfall, and took unknown one-off costs for none.
+    today = stored.study if stored and "waterfall" in stored.study.tables else None
+    return yardsticks(case, design, cheapest, today)

@@ -11,15 +11,17 @@ import pandas as pd
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from sscnd import baseline, compare
+from sscnd import against_baseline, baseline, compare
 from sscnd.case import make_case
 from sscnd.model import Scenario, Weights
+from sscnd.report.html.design import judged_report
 from sscnd.solve import solve
 from sscnd.studies.study import Point, Study
 from sscnd.ui import desk
 from sscnd.ui.data.editor import follow_cities
 from sscnd.ui.links import Link
 from sscnd.ui.navigation import PAGES
+from sscnd.ui.yardsticks import yardsticks_of
 from sscnd.workspace import Workspace
 from sscnd.workspace.recorder import Recorder
 
@@ -114,6 +116,17 @@ def test_each_view_of_the_network_has_its_figures(workspace, view):
     tab = open_tab("Network")
     tab.session_state["network_tab"] = view
     assert len(checked(tab.run()).dataframe[0].value) > 0
+
+
+def test_a_baseline_that_version_0_1_stored_is_worked_out_anew_for_the_report(workspace):
+    run = solved(workspace)
+    design = workspace.designs.load(run.design_id)
+    recorder = Recorder(workspace, workspace.runs.launch(run.case_id, kind="baseline", start=[run.design_id]))
+    study = against_baseline(small_case(), design)
+    recorder.study = replace(study, tables={name: study.tables[name] for name in ("indicators", "network")})
+    recorder.save(state="done")
+    beside = yardsticks_of(open_tab("Export").session_state["desk"], run.design_id)
+    assert "Against today" in judged_report(small_case(), design, beside)
 
 
 def test_the_scenario_behind_a_study_can_be_taken_up_with_its_periods(workspace):

@@ -30,8 +30,8 @@ def winner_colours(triangle: pd.DataFrame) -> dict[int, str]:
     return {int(winner): shades[at] if at < len(shades) else NEUTRAL for at, winner in enumerate(winners)}
 
 
-def triangle_chart(triangle: pd.DataFrame, weights: Weights | None, names: Sequence[str]) -> go.Figure:
-    """Each mix of the pillars' weights, in the colour of the design that wins there, with a dot at any `weights`."""
+def triangle_chart(triangle: pd.DataFrame, names: Sequence[str]) -> go.Figure:
+    """Each mix of the pillars' weights, in the colour of the design that wins there."""
     mixes, winners = triangle[list(PILLARS)].to_numpy(), triangle["winner"].to_numpy()
     places, traces = mixes @ _CORNERS, []
     for winner, colour in winner_colours(triangle).items():
@@ -39,10 +39,6 @@ def triangle_chart(triangle: pd.DataFrame, weights: Weights | None, names: Seque
         texts = ["<b>{}</b><br>wins at {:.0f}/{:.0f}/{:.0f}".format(name, *100 * mixes[cell]) for cell in cells]
         marker = {"symbol": "hexagon", "size": 13, "color": colour}
         traces.append(_markers(places[cells, 0], places[cells, 1], [[winner, text] for text in texts], marker=marker))
-    if weights is not None:
-        x, y = _place(weights)
-        here = {"symbol": "circle", "size": 12, "color": "white", "line": {"color": "black", "width": 2.5}}
-        traces.append({"x": [x], "y": [y], "mode": "markers", "marker": here, "hoverinfo": "skip"} | UNFADED)
     corners = [
         {
             "x": x,

@@ -96,7 +96,8 @@ def yearly_difference(saving: float, currency: str) -> str:
 
 
 def time_span(years: float) -> str:
-    return f"{compact(years, 2)} years" if years >= 2 else f"{compact(12 * years, 2)} months"
+    months = compact(12 * years, 2)
+    return f"{compact(years, 2)} years" if years >= 2 else f"{months} month{'s' * (months != '1')}"
 
 
 def money(value: float, currency: str) -> str:

@@ -49,7 +49,7 @@ class _Known:
         inside = replace(weights, economic=1.0, environmental=1.0, social=1.0)
         if inside not in self._drawn:
             self._drawn.clear()
-            self._drawn[inside] = explorer.triangle_chart(self.pool.triangle(weights), None, self.names)
+            self._drawn[inside] = explorer.triangle_chart(self.pool.triangle(weights), self.names)
         return self._drawn[inside]
 
 

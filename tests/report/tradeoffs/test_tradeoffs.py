@@ -135,7 +135,7 @@ def test_names_stay_text_in_the_explorer_and_in_workbooks(studies):
     pool = pool_of(designs)
     triangle = pool.triangle(Weights())
     charts = [
-        explorer.triangle_chart(triangle, Weights(), names),
+        explorer.triangle_chart(triangle, names),
         explorer.parallel_lines(pool, Weights(), explorer.winner_colours(triangle), names, ""),
     ]
     for chart in charts:
