@@ -90,5 +90,5 @@ def _finish(
     finally:
         show_design(design, proof=proof)
         show_table(Table("Decisions", tables.decisions(design)))
-        if spreading := spreading_sentence(job.case):
+        if spreading := spreading_sentence(job.case.settings.amortisation_years):
             show(spreading)

@@ -160,6 +160,11 @@ def measured(design: Design) -> list[str]:
     return [name for name in INDICATORS if name in design.scales or design.indicators[name]]
 
 
+def charged_once(design: Design) -> float:
+    """The part of its cost that is for opening and closing."""
+    return design.breakdown["cost"]["opening"] + design.breakdown["cost"]["closing"]
+
+
 def purchases_of(design: Design) -> pd.DataFrame:
     return design.flows[design.flows["leg"].str.startswith("supplier")]
 

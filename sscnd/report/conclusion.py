@@ -3,11 +3,14 @@
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
+from sscnd.case.words import listing
 from sscnd.model import Design
+from sscnd.model.design import charged_once
 from sscnd.model.goal import PROVEN_GAP
 from sscnd.phrases import with_and
+from sscnd.report.network import site_summary
 from sscnd.report.numbers import amount, more_or_less, percent, relative_change, rounded_up
-from sscnd.report.sentences import decisions_sentence, optimality_sentence
+from sscnd.report.sentences import decisions_sentence, optimality_sentence, spreading_sentence
 from sscnd.report.service import levels_sentence
 from sscnd.report.tables import headline_indicators
 from sscnd.report.whatif.words import (
@@ -20,6 +23,8 @@ from sscnd.report.whatif.words import (
 )
 from sscnd.studies.study import Study
 from sscnd.studies.whatif.yardsticks import Yardsticks
+
+IDLE = 0.35  # of a site's capacity
 
 
 class Conclusion(NamedTuple):
@@ -37,26 +42,42 @@ def conclusion(design: Design, beside: Yardsticks) -> Conclusion:
     return Conclusion(
         decisions_sentence(design),
         " ".join(filter(None, (levels_sentence(design, beside.baseline), *today))),
-        " ".join((*cheapest, *beside.lacking)),
-        optimality_sentence(design),
+        " ".join(filter(None, (*cheapest, _idle_jobs(design), *beside.lacking))),
+        f"{optimality_sentence(design)} {_counting(beside.years)}".strip(),
+    )
+
+
+def _counting(years: float | None) -> str:
+    if years == 1:
+        return "Opening and closing costs count in full in one year; Scenario can spread them."
+    return spreading_sentence(years) if years else ""
+
+
+def _idle_jobs(design: Design) -> str:
+    """Weight on jobs can keep a site open for its headcount alone."""
+    sites = site_summary(design)
+    idle = sites[sites["running"] & (sites["utilisation"] < IDLE) & (sites["jobs"] > 0)]
+    if idle.empty or not design.shares.get("jobs"):
+        return ""
+    fullest = percent(rounded_up(max(idle["utilisation"].max(), 0.01)))
+    return (
+        f"Its jobs include {amount('jobs', idle['jobs'].sum())} at {listing(idle['name'], 3)}, at most {fullest} full."
     )
 
 
 def _against_today(design: Design, study: Study) -> Iterator[str]:
     today, changed = study.designs["baseline"], bool(design.scenario.to_dict().get("changes"))
     lead = "Against today's network under the same changes" if changed else "Against today"
-    facts = study.points[0].facts
-    one_off = (design.indicators["cost"] - facts["running_cost"]) * bool(facts["one_off_cost"])
-    yield f"{lead}: {with_and(list(_moves(today, design, one_off)))}."
+    yield f"{lead}: {with_and(list(_moves(today, design)))}."
     if serves_less(today, design):
         short = f"Today's network falls short by {amount('quantity', today.unmet_demand)}"
         yield f"{short}." if is_like_for_like(today) else f"{short}, so this is not like for like, and has no payback."
     if is_like_for_like(today) or not serves_less(today, design):
-        yield _payback(facts, design.currency).strip()
+        yield _payback(study.points[0].facts, design.currency).strip()
 
 
-def _moves(today: Design, design: Design, one_off: float) -> Iterator[str]:
-    """`one_off` is the part of the cost by which it differs from the running cost."""
+def _moves(today: Design, design: Design) -> Iterator[str]:
+    one_off = charged_once(design)
     for name in headline_indicators(design):
         before, after = today.indicators[name], design.indicators[name]
         has_size = name != "jobs" and before and relative_change(before, after)
@@ -85,7 +106,8 @@ def _against_cheapest(design: Design, cheapest: Design) -> str:
     which = "" if same_rules else " without the scenario's rules"
     if not (extra := relative_change(least, cost)) >= PROVEN_GAP:
         return f"No cheaper network was found{which}."
-    text = f"It costs {percent(extra)} ({money(cost - least, design.currency)} a year) more than the cheapest network"
+    span = ", one-off costs included" if relative_change(charged_once(design), charged_once(cheapest)) else " a year"
+    text = f"It costs {percent(extra)} ({money(cost - least, design.currency)}{span}) more than the cheapest network"
     if cheapest.status == "optimal":
         return f"{text}{which}."
     if cheapest.gap is None or cheapest.gap >= 1:

@@ -10,7 +10,7 @@ from sscnd.report.conclusion import conclusion
 from sscnd.report.palette import INDICATOR_COLOURS, TIER_COLOURS, WORSE
 from sscnd.report.provenance import provenance_tables
 from sscnd.report.provisional import as_it_stands, provisional_lines
-from sscnd.report.sentences import named_changes, shortage_sentence, spreading_sentence, warnings_sentence
+from sscnd.report.sentences import named_changes, shortage_sentence, warnings_sentence
 from sscnd.report.workbook import STYLES, Sheet, Table, Target, Workbook, open_workbook
 from sscnd.studies.whatif.yardsticks import Yardsticks, yardsticks
 
@@ -53,7 +53,6 @@ def _write_summary(workbook: Workbook, summary: Any, case: Case, design: Design,
         *((line, STYLES["provisional"] | {"bold": not at}) for at, line in enumerate(provisional_lines([design]))),
         *((line, {"bold": not at}) for at, line in enumerate(conclusion(design, beside))),
         *((line, {}) for line in named_changes(design)),
-        (spreading_sentence(case), {}),
         (warnings_sentence(case), {}),
     ]
     paragraphs = [(text, style) for text, style in paragraphs if text]

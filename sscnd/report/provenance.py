@@ -130,7 +130,7 @@ def _settings(case: Case) -> Iterator[str]:
             "A site with jobs and no stated minimum, unless it must open, handles at least "
             f"{percent(settings.min_utilisation)} of its capacity, or of total demand if that is less."
         )
-    if spreading := spreading_sentence(case):
+    if spreading := spreading_sentence(settings.amortisation_years):
         yield spreading
 
 

@@ -80,9 +80,8 @@ def warnings_sentence(case: Case) -> str:
     return f"The data raised {counted(count, 'warning')}: see Assumptions." if count else ""
 
 
-def spreading_sentence(case: Case) -> str:
-    """For tables of opening and closing costs, which are not the whole sums where the case spreads them."""
-    years = case.settings.amortisation_years
+def spreading_sentence(years: float) -> str:
+    """For figures of opening and closing costs, which are not the whole sums where the case spreads them."""
     return f"Opening and closing costs are spread over {years:g} years: one year's part is counted." * (years != 1)
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import streamlit as st
@@ -165,6 +166,8 @@ def _ways_out(desk: Desk, run: Run) -> None:
     )
     is_on_show = page != "Scenario" and run.scenario == desk.scenario
     if not is_on_show and st.button(title, icon=":material/rule:", type="primary", key=f"rules_{run.id}", help=about):
-        desk.use_scenario(run.scenario, desk.scenario_name)
+        desk.use_scenario(replace(run.scenario, weights=desk.scenario.weights), desk.scenario_name)
         go_to(page)
+    if is_on_show and "rules" in stated:
+        page_link("Scenario", "Change the rules")
     page_link("Data", "Change the data")

@@ -54,7 +54,7 @@ def two_towns():
         (
             "What is the cheapest way to cut carbon by",
             {},
-            ["30% less carbon (6 t CO₂)", "It pays back in 10 months", "12% (300 EUR a year) more than the cheapest"],
+            ["30% less carbon (6 t CO₂)", "It pays back in 10 months", "12% (300 EUR, one-off costs included) more"],
         ),
         (
             "Can we serve",

@@ -50,8 +50,8 @@ def test_the_workbook_and_the_report_open_with_the_verdict():
     assert lines[1].startswith(
         "Against today: 100% more cost (1,000, counting 1,500 of one-off costs), 50% less carbon (0.1 t CO₂) and 3"
     )
-    assert lines[2].startswith("It costs 100% (1,000 a year) more than the cheapest network")
-    assert "proven" in lines[3]
+    assert lines[2].startswith("It costs 100% (1,000, one-off costs included) more than the cheapest network")
+    assert "proven" in lines[3] and "count in full in one year" in lines[3]
     assert [row[1:6] for row in rows if row[1] in ("Cost", "Waste gas")] == [("Cost", 2000, "money", 1000, "+100%")]
     first_page = design_report(case, design).partition('class="first-page"')[2].partition("<section>")[0]
     assert all(line in first_page for line in lines) and "50% better vs today" in first_page
@@ -66,11 +66,21 @@ def test_one_off_costs_that_are_spread_or_unknown_do_not_pass_for_the_whole_sum(
     assert "30% less cost (300, counting 200 of one-off costs)" in report and "1,000 once" in report
 
 
+def test_a_site_that_is_kept_nearly_empty_for_its_jobs_is_named():
+    tables = move(400, 0, 0).tables
+    tables["plants"]["capacity"] = 100
+    verdict = judged(make_case(tables), Scenario(weights={"economic": 0.1, "environmental": 0.1, "social": 1}))
+    assert "a year) more than the cheapest" in verdict.against_cheapest
+    assert "Its jobs include 8 at Old, at most 10% full." in verdict.against_cheapest
+
+
 def test_a_cheapest_design_is_set_against_that_without_its_rules():
     case = move(400, 1000, 500)
     assert judged(case, Scenario().cost_only()).against_cheapest == ""
     capped = judged(case, Scenario(rules={"max_carbon": 150}).cost_only()).against_cheapest
-    assert "100% (1,000 a year) more than the cheapest" in capped and "without the scenario's rules" in capped
+    assert (
+        "(1,000, one-off costs included) more than the cheapest" in capped and "without the scenario's rules" in capped
+    )
 
 
 def test_what_another_case_has_no_figures_for_is_no_gain():

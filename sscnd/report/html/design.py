@@ -41,12 +41,13 @@ def judged_report(case: Case, design: Design, beside: Yardsticks, extra: Iterabl
     charted = [indicator for indicator in ("cost", "carbon") if design.indicators[indicator]]
     breakdowns = (section(f"What makes up {name}", chart(figures.breakdown_bars(design, name))) for name in charted)
     shortages = [] if design.shortages.empty else [section("Unmet demand", grid(tables.shortages(design)))]
+    spreading = spreading_sentence(case.settings.amortisation_years)
     return page(
         ": ".join(filter(None, ("Network design", design.case_name))),
         [
             _first_page(case, design, beside),
             *shortages,
-            titled(Table("Decisions", tables.decisions(design), spreading_sentence(case)), whole=True),
+            titled(Table("Decisions", tables.decisions(design), spreading), whole=True),
             _waterfalls(beside.today, design, charted) if beside.today else Markup(),
             *breakdowns,
             section("Flow of goods", chart(figures.sankey(design))),

@@ -43,10 +43,19 @@ def _roadmap(study: Study) -> Iterator[str]:
     invests = f", for {money(periods['investment'].sum(), currency)}" * bool(periods["investment"].any())
     when = f", in {with_and(list(moves['period'].unique()))}{invests}" * bool(does)
     yield f"The roadmap {with_and(does) or 'changes no site'}{when}."
+    yield from _free_reversals(moves)
     yield _cost_of_target(study, currency)
     yield _against_keeping(periods, study.summary["indicators"]["cost"], currency)
     if len(short := periods["period"][periods["unmet_demand"] > 0]):
         yield f"It leaves demand unmet in {listing(short)}, at the shortage cost."
+
+
+def _free_reversals(moves: pd.DataFrame) -> Iterator[str]:
+    """Few cases say what it costs to reopen a site that runs today, or to close one that is yet to be built."""
+    free = moves[moves.duplicated(["tier", "name"]) & (moves["cost"] == 0)]
+    for move, cost in (("open", "an opening"), ("close", "a closing")):
+        if len(names := free.loc[free["decision"] == move, "name"].unique()):
+            yield f"It {move}s {listing(names)} again for nothing. If that is not free, enter {cost} cost under Data."
 
 
 def _sites(names: list[str]) -> str:
@@ -70,7 +79,9 @@ def _cost_of_target(study: Study, currency: str) -> str:
 
 
 def _against_keeping(periods: pd.DataFrame, cost: float, currency: str) -> str:
-    own = f"Its present cost over {counted(periods['years'].sum(), 'year')} is {money(cost, currency)}"
+    years = periods["years"]
+    last = f", the last {years.iloc[-1]} like {periods['period'].iloc[-1]}," * bool(years.iloc[-1] > years.iloc[0])
+    own = f"Its present cost over {counted(years.sum(), 'year')}{last} is {money(cost, currency)}"
     if periods["kept_cost"].isna().any():
         return f"{own}."
     kept = float(periods["worth"] @ periods["kept_cost"])
@@ -84,9 +95,15 @@ def _hedge(study: Study) -> Iterator[str]:
     yield _insurance(study)
     yield decisions_sentence(next(iter(study.designs.values())))
     yield f"The expected cost is {money(study.summary['indicators']['cost'], currency_of(study))}."
+    if (premium := study.summary["forecast_premium"] or 0.0) < -1e-7 and not _is_on_cost(study):
+        yield f"In the forecast it costs {by_how_much(premium)}, but the weights prefer the forecast's design there."
     if futures["best_score"].notna().all():
         certain = sites["name"][sites["wanted"] == len(futures)]
         yield f"Every future wants {listing(certain, 12)}." if len(certain) else "No site is wanted by every future."
+
+
+def _is_on_cost(study: Study) -> bool:
+    return next(iter(study.designs.values())).shares.get("cost") == 1
 
 
 def _insurance(study: Study) -> str:
@@ -96,8 +113,10 @@ def _insurance(study: Study) -> str:
     if futures["forecast_cost"].isna().any():
         return ""
     pays = "The hedge"
-    if premium is not None:
-        pays = f"{by_how_much(premium)} cost in the forecast" if abs(premium) > 1e-7 else "At no cost, the hedge"
+    if premium is not None and premium > 1e-7:
+        pays = f"{by_how_much(premium)} cost in the forecast"
+    elif premium is not None and _is_on_cost(study):
+        pays = "At no cost, the hedge"
     short = (futures["forecast_unmet_demand"] - futures["unmet_demand"]) / futures["demand"]
     saving = 1 - futures["cost"] / futures["forecast_cost"].replace(0, np.nan)
     if futures["forecast_fails"].any():

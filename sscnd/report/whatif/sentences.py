@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from sscnd.model import INDICATORS, Design
+from sscnd.model.design import charged_once
 from sscnd.model.goal import PROVEN_GAP
 from sscnd.report.labels import label
 from sscnd.report.numbers import amount, change, percent, relative_change, verdict
@@ -40,7 +41,7 @@ def _baseline(study: Study, design: Design) -> Iterator[str]:
         return
     counting = ""
     if facts["one_off_cost"]:
-        charged = money(design.indicators["cost"] - facts["running_cost"], design.currency)
+        charged = money(charged_once(design), design.currency)
         counting = f", and with this year's {charged} of opening and closing in its cost"
     yield _better_and_worse(today, design, f"Against today{counting}")
 
@@ -142,12 +143,13 @@ def _bottlenecks(study: Study, design: Design) -> Iterator[str]:
     valuable = limits[limits["score_gained"] > 0].to_dict("records")
     yield (
         f"{'The best-suited flows are' if rerouted else 'The design is'} up against {counted(len(limits), 'limit')}. "
-        f"Easing just one would improve the score for {len(valuable) or 'none'} of them."
+        f"Of these, {len(valuable) or 'none'} would be worth easing alone."
     )
     for top in valuable[:1]:
         step = limit_step(top["limit"], design.currency)
         worth = f" is worth {money(top['worth'], design.currency)}" if top["worth"] > 0 else " gains the most"
-        yield f"{limit_title(top)}: {step}{worth}."
+        weighed = " under these weights" * (design.shares.get("cost") != 1)
+        yield f"{limit_title(top)}: {step}{worth}{weighed}."
 
 
 def _stress(study: Study, design: Design) -> Iterator[str]:

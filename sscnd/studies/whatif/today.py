@@ -14,6 +14,7 @@ from sscnd.errors import InputError, NoDesignError
 from sscnd.model import Design, Rules, Scenario
 from sscnd.model.arrays import Flags
 from sscnd.model.build import build_network
+from sscnd.model.design import charged_once
 from sscnd.model.network import TIERS, Network
 from sscnd.model.plan import Plan
 from sscnd.model.reliance import unpriced_moves
@@ -162,19 +163,15 @@ def waterfall(today: Today, design: Design | None = None) -> pd.DataFrame:
     steps = [("as_it_is", True, as_it_is), ("flows", False, best - as_it_is)] * (today.best_flows is not today.design)
     steps.append(("best_flows", True, best))
     if design is not None:
-        one_off = np.array([_charged_once(design), 0.0])
+        one_off = np.array([charged_once(design), 0.0])
         steps += [("sites", False, figures(design) - one_off - best), *[("one_off", False, one_off)] * bool(one_off[0])]
         steps.append(("design", True, figures(design)))
     return pd.DataFrame([(*step, *figure) for *step, figure in steps], columns=["step", "is_total", "cost", "carbon"])
 
 
-def _charged_once(design: Design) -> float:
-    return design.breakdown["cost"]["opening"] + design.breakdown["cost"]["closing"]
-
-
 def _payback(case: Case, design: Design, today: Design) -> dict[str, Any]:
     """A design's cost holds one year's part of opening and closing. Payback sets all of it against the rest."""
-    charged = _charged_once(design)
+    charged = charged_once(design)
     one_off, running_cost = charged * case.settings.amortisation_years, design.indicators["cost"] - charged
     same = math.isclose(today.indicators["cost"], running_cost, rel_tol=1e-7)
     saving = 0.0 if same else today.indicators["cost"] - running_cost

@@ -19,11 +19,15 @@ CHEAPEST_SECONDS, LONGEST_SECONDS = 2.0, 8.0  # the search stops sooner once it 
 
 @dataclass(frozen=True, eq=False)
 class Yardsticks:
-    """`today` is a study from `against_baseline`. `lacking` says which could not be had, and why."""
+    """`today` is a study from `against_baseline`. `lacking` says which could not be had, and why.
+
+    `years` are those over which a design's cost spreads opening and closing; None where the case prices neither.
+    """
 
     today: Study | None = None
     cheapest: Design | None = None
     lacking: tuple[str, ...] = ()
+    years: float | None = None
 
     @property
     def baseline(self) -> Design | None:
@@ -41,7 +45,12 @@ def yardsticks(case: Case, design: Design, cheapest: Design | None = None, today
         lacking.append(f"The comparison with today is left out. {error}")
     if (scenario := cheapest_scenario(design)) and not (cheapest := cheapest or _quick_design(case, scenario)):
         lacking.append("The cheapest network was not found in the few seconds allowed. Solve for cost alone to see it.")
-    return Yardsticks(today, cheapest if scenario else None, tuple(lacking))
+    return Yardsticks(today, cheapest if scenario else None, tuple(lacking), _years(case))
+
+
+def _years(case: Case) -> float | None:
+    prices = (sites[name] for sites in (case.plants, case.distributors) for name in ("opening_cost", "closing_cost"))
+    return case.settings.amortisation_years if any((price > 0).any() for price in prices) else None
 
 
 def cheapest_scenario(design: Design) -> Scenario | None:

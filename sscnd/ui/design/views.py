@@ -25,7 +25,7 @@ def decision_tables(desk: Desk) -> None:
         table(tables.shortages(design))
     st.subheader("What to open, close and keep", anchor=False)
     table(tables.decisions(design))
-    if spreading := spreading_sentence(desk.design_case):
+    if spreading := spreading_sentence(desk.design_case.settings.amortisation_years):
         st.caption(spreading)
     st.subheader("Utilisation", anchor=False)
     bars, figures = st.columns([2, 3], gap="medium")

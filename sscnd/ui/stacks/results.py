@@ -1,5 +1,8 @@
 """A roadmap or a hedge on its page: the verdict, the charts, the map of any period or future, and the exports."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import streamlit as st
 
 from sscnd.report import file_name, for_markdown
@@ -18,17 +21,18 @@ from sscnd.ui.tradeoffs.studies import earlier_runs, mark_other_scenario
 from sscnd.workspace import Run, StoredStudy
 
 
-def has_run(desk: Desk, kind: str) -> bool:
+@contextmanager
+def stack_view(desk: Desk, kind: str, form_title: str) -> Iterator[None]:
+    """Around the form, which folds away above a result. A failure stands above it, or a long table would hide that."""
     run = current_run(desk, kind, kind)
-    return run is not None and run.state != "failed"
-
-
-def stack_view(desk: Desk, kind: str) -> None:
-    if not (run := current_run(desk, kind, kind)):
-        return
-    mark_other_scenario(desk, run)
-    run_panel(desk, run, lambda run: _show(desk, run))
-    earlier_runs(desk, run)
+    has_failed, top = run is not None and run.state == "failed", st.container()
+    with st.expander(form_title, expanded=has_failed or not run):
+        yield
+    if run:
+        with top if has_failed else st.container():
+            mark_other_scenario(desk, run)
+            run_panel(desk, run, lambda run: _show(desk, run))
+        earlier_runs(desk, run)
 
 
 def _show(desk: Desk, run: Run) -> None:

@@ -94,6 +94,9 @@ def limits_view(desk: Desk) -> None:
                 )
             with column:
                 number_field(desk, f"rules.{key}", title, for_markdown(about), measure=measure)
+                limit = getattr(desk.scenario.rules, key)
+                if measure and name not in ("cost", "jobs") and limit and measure.shown(limit) > 0:
+                    st.caption(":orange[That allows more than today. A cut has a minus sign.]")
     if len(desk.case.suppliers) or desk.scenario.rules.max_supplier_share:
         with st.columns(2)[0]:
             about = "Of each material that several sell, no supplier provides more than this share of what is bought."

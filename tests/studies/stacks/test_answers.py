@@ -138,3 +138,14 @@ def test_the_exports_lead_with_the_answer_and_state_the_stages(study, scenario):
     assert (headline(found)[0],) in list(book["Summary"].values)
     assert {row[0] for row in book["Scenario"].values} & {"Period 2031", "Future Flood"}
     assert "proven" in stack_report(case, scenario, found)
+
+
+def test_a_site_that_is_reopened_for_nothing_is_named():
+    plants = [
+        {"name": name, "status": "existing", "capacity": 10, "fixed_cost": cost} for name, cost in (("A", 5), ("B", 9))
+    ]
+    lanes = [{"from": name, "to": "Town", "unit_cost": 1} for name in "AB"]
+    case = make_case({"plants": plants, "customers": [{"name": "Town", "demand": 10}], "lanes": lanes})
+    periods = [{"name": "2030"}, {"name": "2031", "years": 4, "changes": {"demand": 2}}]
+    said = " ".join(headline(roadmap(case, Scenario(periods=periods), method="exact", seconds=60)))
+    assert "It opens B again for nothing" in said and "over 5 years, the last 4 like 2031, is" in said
