@@ -94,9 +94,8 @@ def _hedge(study: Study) -> Iterator[str]:
     futures, sites = study.tables["futures"], study.tables["sites"]
     yield _insurance(study)
     yield decisions_sentence(next(iter(study.designs.values())))
-    yield f"The expected cost is {money(study.summary['indicators']['cost'], currency_of(study))}."
-    if (premium := study.summary["forecast_premium"] or 0.0) < -1e-7 and not _is_on_cost(study):
-        yield f"In the forecast it costs {by_how_much(premium)}, but the weights prefer the forecast's design there."
+    others = " What the other indicators give up shows in the regret." * (not _is_on_cost(study))
+    yield f"The expected cost is {money(study.summary['indicators']['cost'], currency_of(study))}.{others}"
     if futures["best_score"].notna().all():
         certain = sites["name"][sites["wanted"] == len(futures)]
         yield f"Every future wants {listing(certain, 12)}." if len(certain) else "No site is wanted by every future."
