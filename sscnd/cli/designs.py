@@ -9,6 +9,7 @@ from sscnd.cli.job import Job
 from sscnd.cli.printing import show_design, show_table
 from sscnd.cli.terminal import Watch, show, watching
 from sscnd.model import Design
+from sscnd.model.goal import relative_gap
 from sscnd.report import Table, percent, tables, to_geojson
 from sscnd.report.excel import write_judged
 from sscnd.report.provisional import as_it_stands
@@ -56,7 +57,7 @@ def find_design(job: Job, watch: Watch, share: float = 1.0) -> Design:
         score, bound = progress.objective, progress.bound
         text = "looking for a first design" if score is None else f"score {score:.6g}"
         if score and bound is not None:
-            text += f", at most {percent(max(1 - bound / score, 0.0))} from the best"
+            text += f", at most {percent(relative_gap(score, bound))} from the best"
         watch.report(progress.fraction, text)
 
     options = job.options() | job.time_limit(share=share)

@@ -55,9 +55,11 @@ def _counting(years: float | None) -> str:
 
 def _idle_jobs(design: Design) -> str:
     """Weight on jobs can keep a site open for its headcount alone."""
+    if not design.shares.get("jobs"):
+        return ""
     sites = site_summary(design)
     idle = sites[sites["running"] & (sites["utilisation"] < IDLE) & (sites["jobs"] > 0)]
-    if idle.empty or not design.shares.get("jobs"):
+    if idle.empty:
         return ""
     fullest = percent(rounded_up(max(idle["utilisation"].max(), 0.01)))
     return (

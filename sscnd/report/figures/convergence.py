@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import plotly.graph_objects as go
 
+from sscnd.model.goal import relative_gap
 from sscnd.report.figures.style import message, styled
 from sscnd.report.palette import SERIES
 
@@ -15,7 +16,7 @@ def convergence(trace: Sequence[Sequence[float]], bound: float | None = None, un
     if not trace:
         return message("No design yet.")
     seconds, least = [step[0] for step in trace], bound or trace[-1][1]
-    margins = [100 * max(1 - least / score, 0.0) if score else 0.0 for _, score in trace]
+    margins = [100 * relative_gap(score, least) for _, score in trace]
     line = go.Scatter(
         x=[*seconds, max(until, seconds[-1])],
         y=[*margins, margins[-1]],

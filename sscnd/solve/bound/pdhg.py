@@ -98,7 +98,8 @@ def _move(
     All is counted from the starting point, so single precision will do, and the anchor is zero.
     """
     is_small = entries.shape[0] * entries.shape[1] <= MOST_DENSE_CELLS
-    matrix, transposed = (entries.toarray(), entries.toarray().T) if is_small else (entries, entries.T.tocsr())
+    matrix = entries.toarray() if is_small else entries
+    transposed = matrix.T if is_small else entries.T.tocsr()
     x, y = np.zeros_like(reduced), np.zeros_like(prices)
     next_x, next_y, level = x, y.copy(), y
     for pull in (np.arange(1, steps + 1) / np.arange(2, steps + 2)).astype(reduced.dtype):

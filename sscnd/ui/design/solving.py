@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from sscnd.model.goal import relative_gap
 from sscnd.report import for_markdown, percent
 from sscnd.report.figures import convergence
 from sscnd.report.numbers import rounded_up
@@ -67,5 +68,6 @@ def solve_progress(desk: Desk, run: Run) -> None:
         design_summary(desk, run.design_id)
     score = design.objective if run.objective is None else run.objective
     if run.active and run.bound and score > run.bound:
-        st.caption(f"So far it is at most {percent(rounded_up(1 - run.bound / score))} from the best possible.")
+        gap = rounded_up(relative_gap(score, run.bound))
+        st.caption(f"So far it is at most {percent(gap)} from the best possible.")
     chart(convergence(run.trace, run.bound, until=run.seconds).update_layout(height=220), key="convergence")
