@@ -47,23 +47,22 @@ def price_fields(desk: Desk, basis: Basis) -> None:
     values = money_values(desk.scenario.weights, basis.scales, basis.jobs)
     st.markdown(f"**They pay{f', in {for_markdown(basis.currency)}' * bool(basis.currency)}**")
     for name in names:
-        (title, size), key = _PRICED[name], f"price_{name}"
+        title, size = _PRICED[name]
         shown = _rounded(values[name] * size) if values else None
-        if key not in st.session_state or st.session_state[key] != shown:
-            st.session_state[key] = shown
+        key = f"price_{name}_{shown}"  # a new field for a new price, so that a late report of the old one is lost
         about = "The most extra cost in a year that these weights accept for it. Type a price to set the sliders."
         about += f" That is at {basis.jobs:,.0f} jobs: with more, one is worth less." * (name == "jobs")
         st.number_input(
             title,
             0.0,
-            value=None,
+            value=shown,
             step=10.0,
             format="%.10g",
             key=key,
             help=about,
             placeholder="Any sum",
             on_change=_typed,
-            args=(desk, basis, name),
+            args=(desk, basis, name, key, shown),
         )
 
 
@@ -81,7 +80,8 @@ def _rounded(price: float) -> float:
     return float(f"{price:.4g}" if price < 10_000 else f"{price:.5g}")
 
 
-def _typed(desk: Desk, basis: Basis, name: str) -> None:
-    if basis.scales is not None and (price := st.session_state[f"price_{name}"]) is not None:
+def _typed(desk: Desk, basis: Basis, name: str, key: str, shown: float | None) -> None:
+    """Streamlit may also report the price on show, whose rounding would edit the weights."""
+    if basis.scales is not None and (price := st.session_state[key]) is not None and price != shown:
         value = price / _PRICED[name][1]
         use_weights(desk, with_money_value(desk.scenario.weights, basis.scales, basis.jobs, name, value))
